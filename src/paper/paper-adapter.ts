@@ -5,7 +5,14 @@ import type { VenueEvent } from '../core/venue/events.js';
 import type { Instrument } from '../core/venue/instrument.js';
 import type { Findings, OrderRef, Snapshot } from '../core/venue/queries.js';
 import { systemClock } from '../service/clock.js';
-import type { AccountFacts, Adapter, AdapterContext, MarketSpec, VenueType } from '../venues/adapter.js';
+import {
+  type AccountFacts,
+  type Adapter,
+  type AdapterContext,
+  allInstruments,
+  type MarketSpec,
+  type VenueType,
+} from '../venues/adapter.js';
 
 /** The part of a real adapter that paper trading holds. It has no way to send an order. */
 type MarketData = Pick<
@@ -39,7 +46,7 @@ export class PaperAdapter implements Adapter {
   }
 
   async instruments(markets: readonly MarketSpec[]): Promise<Instrument[]> {
-    const instruments = await this.data.instruments(markets);
+    const instruments = await allInstruments(this.data, markets);
     for (const instrument of instruments) this.model.list(instrument);
     return instruments;
   }

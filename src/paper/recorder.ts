@@ -7,7 +7,7 @@ import type { MarketRecord } from '../recordings/records.js';
 import { RecordingWriter } from '../recordings/writer.js';
 import { systemClock } from '../service/clock.js';
 import { withShare } from '../service/limits.js';
-import type { Adapter } from '../venues/adapter.js';
+import { type Adapter, allInstruments } from '../venues/adapter.js';
 import type { Network } from '../venues/transport/network.js';
 
 export interface RecorderOptions {
@@ -50,7 +50,7 @@ export class Recorder {
     const { venueId, markets, folder } = this.options;
     try {
       await this.adapter.open();
-      await this.adapter.instruments(markets);
+      await allInstruments(this.adapter, markets);
     } catch (error) {
       const message = `venues.${venueId} cannot be recorded: ${errorMessage(error)}`;
       throw error instanceof InputError ? new InputError(message) : new Error(message);

@@ -3,7 +3,7 @@ import type { LoadedConfig } from '../config/load.js';
 import type { LoadedMarket } from '../config/market-block.js';
 import { Grid } from '../core/units/grid.js';
 import type { Instrument } from '../core/venue/instrument.js';
-import { SetupError } from '../venues/adapter.js';
+import { allInstruments, SetupError } from '../venues/adapter.js';
 import type { Assumption, Observation } from '../venues/assumption.js';
 import { checkClock, checkHoldings, failure, REACH_REMEDY } from './account-checks.js';
 import { checkBudget, type QuotedMarket } from './budget-check.js';
@@ -99,7 +99,7 @@ export class VenuePreflight {
   private async readInstruments(markets = this.markets): Promise<Check[]> {
     const { signal } = this.plan;
     try {
-      const instruments = await interruptible(this.probe.adapter.instruments(markets), signal);
+      const instruments = await interruptible(allInstruments(this.probe.adapter, markets), signal);
       for (const [index, market] of markets.entries()) {
         const instrument = instruments[index];
         if (instrument) this.instruments.set(market, instrument);

@@ -9,7 +9,7 @@ import type { VenueEvent } from '../core/venue/events.js';
 import type { Instrument } from '../core/venue/instrument.js';
 import { errorMessage } from '../input/error.js';
 import { scrub } from '../ops/log.js';
-import { type Adapter, type AdapterContext, SetupError } from '../venues/adapter.js';
+import { type Adapter, type AdapterContext, allInstruments, SetupError } from '../venues/adapter.js';
 import { systemClock } from './clock.js';
 import { withNewLimits, withShare } from './limits.js';
 import type { Loop } from './loop.js';
@@ -170,7 +170,7 @@ export class VenueLink {
   private async read(markets: readonly MarketConfig[]): Promise<Listing[]> {
     if (markets.length === 0) return [];
     await this.open();
-    const instruments = await this.adapter.instruments(markets);
+    const instruments = await allInstruments(this.adapter, markets);
     return markets.map((market, index) => {
       const instrument = instruments[index];
       if (!instrument) throw new Error(`the venue gave no rules for ${market.symbol}`);

@@ -22,9 +22,9 @@ export interface Adapter<Options = unknown> {
   /**
    * Reads the markets' rules afresh, in the order asked, and the venue's clock where it has one. A symbol that
    * has left the venue's list, or whose rules have become unreadable, keeps its last rules and is not tradable.
-   * One that was never in the list is a `SetupError`.
+   * One that has no rules to keep gets a `MarketError` in their place, so that it never fails the others.
    */
-  instruments(markets: readonly MarketSpec<Options>[]): Promise<Instrument[]>;
+  instruments(markets: readonly MarketSpec<Options>[]): Promise<(Instrument | MarketError)[]>;
   /** Starts a market's data and its order events. Follows `instruments`; repeat it to change options. */
   watch(market: MarketSpec<Options>): void;
   unwatch(symbol: string): void;
@@ -90,3 +90,25 @@ export interface VenueType<Settings = unknown, Options = unknown> {
 
 /** A fault in the account or its settings, such as a bad key. The message gives the remedy. */
 export class SetupError extends Error {}
+
+/** Why one market cannot start. The message gives the remedy. */
+export class MarketError extends SetupError {
+  constructor(
+    /** The venue does not list the symbol, its rules make no sense, or the config or the account rules it out. */
+    readonly kind: 'unlisted' | 'unreadable' | 'unusable',
+    message: string,
+  ) {
+    super(message);
+  }
+}
+
+/** The rules of every market, for a caller that needs them all. */
+export async function allInstruments(
+  adapter: Adapter,
+  markets: readonly MarketSpec[],
+): Promise<Instrument[]> {
+  return (await adapter.instruments(markets)).map((rules) => {
+    if (rules instanceof MarketError) throw rules;
+    return rules;
+  });
+}

@@ -7,7 +7,7 @@ import type { VenueEvent } from '../core/venue/events.js';
 import { errorMessage } from '../input/error.js';
 import { systemClock } from '../service/clock.js';
 import { withShare } from '../service/limits.js';
-import { type Adapter, type MarketSpec, SetupError } from '../venues/adapter.js';
+import { type Adapter, allInstruments, type MarketSpec, SetupError } from '../venues/adapter.js';
 import type { Network } from '../venues/transport/network.js';
 import { Canceller } from './canceller.js';
 import { pause } from './pause.js';
@@ -147,7 +147,7 @@ export class Sweeper {
   /** One misspelt or delisted symbol must not leave the other markets' orders resting. */
   private async listed(markets: readonly MarketSpec[]): Promise<string[]> {
     try {
-      await this.adapter.instruments(markets);
+      await allInstruments(this.adapter, markets);
       return markets.map(({ symbol }) => symbol);
     } catch (error) {
       if (!(error instanceof SetupError) || this.target.markets.length === 1) throw error;

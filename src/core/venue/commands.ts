@@ -49,19 +49,30 @@ export type Outcome =
   /** It may or may not have taken effect. Only a query can tell. */
   | { readonly kind: 'unknown'; readonly detail: string };
 
+/** Each reason says how much the refusal holds back, so an adapter picks the narrowest that is true. */
 export type RejectReason =
   /** Never left this process. */
   | 'offline'
+  /** The whole account backs off. */
   | 'rate-limit'
+  /** Too many requests on this symbol, which alone slows down. */
+  | 'symbol-rate-limit'
   | 'not-found'
   | 'not-amendable'
+  /** Another request on the same order was still at work. The order is looked up, and a cancel is repeated. */
+  | 'busy'
   | 'would-cross'
   /** Reached the venue after its timestamp or validity ran out. */
   | 'expired'
+  /** Off the tick or outside a band. That level waits, and the market's rules are read again. */
   | 'bad-price'
+  /** Off the lot, too small or too large. That level waits, and the market's rules are read again. */
   | 'bad-size'
+  /** No margin, credit or position allowance for more. The side keeps what it has and stops growing. */
   | 'no-funds'
+  /** No place for another order. The side keeps what it has and stops growing. */
   | 'too-many-orders'
+  /** Maintenance, settlement or delisting. The symbol waits, and its rules are read again. */
   | 'market-closed'
   | 'not-authorised'
   | 'other';

@@ -25,6 +25,8 @@ export interface Instrument {
   readonly makerFeeBps: number;
   readonly takerFeeBps: number;
   readonly tradable: boolean;
+  /** True where a hedge can trade at prices that the book does not show, so an empty book is no obstacle. */
+  readonly tradesOffBook?: boolean;
 }
 
 /** The currency of a market's P&L and fees. */
