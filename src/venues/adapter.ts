@@ -104,7 +104,7 @@ export class MarketError extends SetupError {
 
 /** The rules of every market, for a caller that needs them all. */
 export async function allInstruments(
-  adapter: Adapter,
+  adapter: Pick<Adapter, 'instruments'>,
   markets: readonly MarketSpec[],
 ): Promise<Instrument[]> {
   return (await adapter.instruments(markets)).map((rules) => {
