@@ -106,5 +106,6 @@ function portOnto(venue: Venue, account: () => Account): VenuePort {
         fills: [],
       }),
     refreshBook: () => account().handle({ type: 'book-confirmed', symbol }),
+    refreshRules: () => undefined,
   };
 }

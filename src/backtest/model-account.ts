@@ -66,6 +66,7 @@ export class ModelAccount {
       snapshot: (symbols, _fillsAfterMs, answer) =>
         timeline.afterLatency(() => answer(model.snapshot(symbols))),
       refreshBook: (symbol) => timeline.afterLatency(() => this.lanes.get(symbol)?.confirmBook()),
+      refreshRules: () => undefined,
     };
   }
 }

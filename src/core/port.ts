@@ -8,6 +8,8 @@ export interface VenuePort {
   lookup(symbol: string, orders: readonly OrderRef[], answer: Answer<Findings>): void;
   snapshot(symbols: readonly string[], fillsAfterMs: number | undefined, answer: Answer<Snapshot>): void;
   refreshBook(symbol: string, cause: 'quiet' | 'crossed'): void;
+  /** Asks for the market's rules to be read again soon. It may be called as often as orders are refused. */
+  refreshRules(symbol: string): void;
 }
 
 export type Answer<Result> = (result: Result | Error) => void;

@@ -6,7 +6,12 @@ import type { Adapter, AdapterContext } from '../venues/adapter.js';
 import type { Loop } from './loop.js';
 
 /** Puts an adapter's promises and exceptions into the core's terms. */
-export function portOf(adapter: Adapter, context: AdapterContext<unknown>, loop: Loop): VenuePort {
+export function portOf(
+  adapter: Adapter,
+  context: AdapterContext<unknown>,
+  loop: Loop,
+  refreshRules: () => void,
+): VenuePort {
   const ask = <Result>(query: () => Promise<Result>, answer: Answer<Result>): void => {
     // The query starts after the core's run, so that signing it never delays an order.
     void Promise.resolve()
@@ -27,6 +32,7 @@ export function portOf(adapter: Adapter, context: AdapterContext<unknown>, loop:
 
   return {
     send,
+    refreshRules,
     newClientId: () => adapter.newClientId(),
     refreshBook: (symbol, cause) => adapter.refreshBook(symbol, cause),
     lookup: (symbol, orders, answer) => ask(() => adapter.lookup(symbol, orders), answer),

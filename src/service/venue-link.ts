@@ -15,11 +15,8 @@ import { withNewLimits, withShare } from './limits.js';
 import type { Loop } from './loop.js';
 import type { ServiceOptions } from './options.js';
 import { portOf } from './port.js';
+import { Rereads } from './rereads.js';
 import { SharedBudget } from './shared-budget/shared-budget.js';
-
-const FIRST_RETRY_MS = 1000;
-const MAX_RETRY_MS = 30_000;
-const REFRESH_MS = 5 * 60_000;
 
 export interface LinkParts {
   readonly engine: Engine;
@@ -55,9 +52,7 @@ export class VenueLink {
   private markets: readonly MarketConfig[] = [];
   /** By symbol. A market that was dropped stays until the core has let it go. */
   private readonly watched = new Map<string, MarketConfig>();
-  private timer: NodeJS.Timeout | undefined;
-  private retryMs = FIRST_RETRY_MS;
-  private attempting = false;
+  private readonly rereads = new Rereads(() => void this.start().catch(this.parts.onSetupError));
   private closed = false;
 
   constructor(
@@ -85,7 +80,7 @@ export class VenueLink {
     };
     const adapter = options.paperAdapter?.(venue.driver, this.context) ?? venue.driver.create(this.context);
     this.adapter = options.wrapAdapter?.(adapter, id, this.context) ?? adapter;
-    const port = portOf(this.adapter, this.context, loop);
+    const port = portOf(this.adapter, this.context, loop, () => this.rereads.ask());
     this.account = engine.addAccount(id, dialect, this.context.budget, port, venue);
   }
 
@@ -96,27 +91,24 @@ export class VenueLink {
 
   /** Whether an attempt to start its markets is under way. */
   get starting(): boolean {
-    return this.attempting && !this.started;
+    return this.rereads.reading && !this.started;
   }
 
   /** Resolves after the first attempt, and goes on trying if that failed. Rejects on a SetupError. */
   async start(): Promise<void> {
-    this.attempting = true;
+    this.rereads.begin();
     try {
       await this.refresh();
-      this.later(REFRESH_MS);
+      this.rereads.succeeded(
+        [...this.account.markets.values()].every(({ grid }) => grid.instrument.tradable),
+      );
     } catch (error) {
       if (this.closed) return;
       if (error instanceof SetupError && !this.started) {
         throw new SetupError(`venues.${this.id}: ${error.message}`);
       }
       const message = this.started ? "the markets' rules could not be refreshed" : 'the venue did not open';
-      const retryMs = this.started ? REFRESH_MS : this.retryMs;
-      this.log.warn({ detail: errorMessage(error), retryMs }, message);
-      this.retryMs = Math.min(MAX_RETRY_MS, this.retryMs * 2);
-      this.later(retryMs);
-    } finally {
-      this.attempting = false;
+      this.log.warn({ detail: errorMessage(error), retryMs: this.rereads.failed() }, message);
     }
   }
 
@@ -145,7 +137,7 @@ export class VenueLink {
   }
 
   async close(): Promise<void> {
-    clearTimeout(this.timer);
+    this.rereads.close();
     this.closed = true;
     this.shared?.close();
     try {
@@ -153,11 +145,6 @@ export class VenueLink {
     } catch (error) {
       this.log.warn({ detail: errorMessage(error) }, 'the venue did not close cleanly');
     }
-  }
-
-  private later(delayMs: number): void {
-    if (this.closed) return;
-    this.timer = setTimeout(() => this.start().catch(this.parts.onSetupError), delayMs);
   }
 
   private async refresh(): Promise<void> {

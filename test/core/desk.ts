@@ -129,6 +129,7 @@ export class Desk {
           fills: [],
         }),
       refreshBook: () => {},
+      refreshRules: () => {},
     };
   }
 
