@@ -1,4 +1,5 @@
 import { fork } from 'node:child_process';
+import { writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { Command, InvalidArgumentError } from 'commander';
 import { drawPlan } from './plan.js';
@@ -11,6 +12,7 @@ interface Options {
   readonly jobs: number;
   readonly json?: boolean;
   readonly trace?: boolean;
+  readonly digests?: string;
 }
 
 const MAX_SEED = 2 ** 31;
@@ -52,8 +54,12 @@ async function main(options: Options): Promise<void> {
   if (process.send) return runHere(options, (result) => process.send?.(result));
   const startMs = Date.now();
   const counts = { seeds: 0, violations: 0, amends: 0, fills: 0, faults: 0 };
+  const digests: string[] = [];
+  // A file that cannot be written should fail before the run, not after it.
+  if (options.digests) writeFileSync(options.digests, '');
   const run = options.jobs > 1 && !options.trace ? runInJobs : runHere;
-  await run(options, ({ seed, violations, amends, fills, faults }) => {
+  await run(options, ({ seed, violations, amends, fills, faults, digest }) => {
+    digests[seed - options.from] = `${seed} ${digest}\n`;
     counts.seeds += 1;
     counts.violations += violations.length;
     counts.amends += amends;
@@ -63,6 +69,7 @@ async function main(options: Options): Promise<void> {
     const venues = hedge ? `${quoting.kind} hedged on ${hedge.kind}` : quoting.kind;
     for (const { check, detail } of violations) console.error(`seed ${seed} (${venues}) ${check}: ${detail}`);
   });
+  if (options.digests) writeFileSync(options.digests, digests.join(''));
   const summary = Object.entries(counts).map(([name, count]) => `${count} ${name}`);
   const seconds = ((Date.now() - startMs) / 1000).toFixed(1);
   console.log(options.json ? JSON.stringify(counts) : `${summary.join(', ')} in ${seconds} s`);
@@ -77,6 +84,7 @@ await new Command('npm run simulate --')
   .option('--from <seed>', 'the first seed', wholeNumber(0), 0)
   .option('--jobs <count>', 'how many processes share the seeds', wholeNumber(1), 1)
   .option('--json', 'print the counts as JSON')
+  .option('--digests <file>', 'write a digest of all commands sent, one line a seed, to compare two versions')
   .option('--trace', 'print every message, order and decision to standard error, in one process')
   .exitOverride(({ exitCode }) => process.exit(exitCode === 0 ? 0 : 2))
   .action(main)

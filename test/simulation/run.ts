@@ -9,6 +9,7 @@ import { hedgeShortfall, watchHedges } from './checks/hedging.js';
 import { probeRefill } from './checks/refill.js';
 import type { Check, Report, Violation } from './checks/violation.js';
 import { configFor } from './config.js';
+import { Digest } from './digest.js';
 import type { Incident } from './fault-plan.js';
 import type { Plan } from './plan.js';
 import { total } from './site.js';
@@ -34,6 +35,7 @@ export interface Result {
   readonly amends: number;
   readonly fills: number;
   readonly faults: number;
+  readonly digest: string;
 }
 
 /** Takes over the process's clock meanwhile, so run one plan at a time. */
@@ -42,6 +44,8 @@ export async function simulate(plan: Plan, options: RunOptions = {}): Promise<Re
   try {
     const world = new World(plan, options.trace);
     const run = new Run(plan, world, await configFor(plan, world.maker, world.taker), time, options);
+    // The first config of a process loads libraries that draw random numbers, and later ones do not.
+    time.reseed();
     await time.drive(run.play()).catch((error: unknown) => run.fail(error));
     return run.result();
   } finally {
@@ -53,6 +57,7 @@ export async function simulate(plan: Plan, options: RunOptions = {}): Promise<Re
 class Run {
   private readonly violations = new Map<Check, Violation>();
   private readonly convergence: ConvergenceCheck;
+  private readonly digest = new Digest();
   private readonly earlierFills: number;
   private bot: Bot | undefined;
   private incidents = 0;
@@ -122,6 +127,7 @@ class Run {
       amends: total(sites.map(({ sim }) => sim.counters.amends)),
       fills: total(sites.map(({ sim }) => sim.counters.fills)) - this.earlierFills,
       faults: weather.faults + this.incidents,
+      digest: this.digest.text,
     };
   }
 
@@ -149,6 +155,7 @@ class Run {
 
   private observe(notice: Notice): void {
     this.options.trace?.notice(notice);
+    if (notice.type === 'command') this.digest.add(notice.venue, notice.command);
     // From here on the person's fills are the bot's to book. Earlier ones would be its opening position.
     if (notice.type === 'command' && !this.commanded) {
       this.commanded = true;

@@ -89,6 +89,15 @@ describe('the fault simulator', () => {
   });
 });
 
+describe('the digest of a run', () => {
+  it('is the same for the same commands, and differs for a ladder one lot larger', async () => {
+    const plan = plainPlan('finery');
+    const { digest } = await simulate(plan);
+    expect((await simulate(plan)).digest).toBe(digest);
+    expect((await simulate({ ...plan, ladder: { ...plan.ladder, size: 41 } })).digest).not.toBe(digest);
+  });
+});
+
 describe('a planted fault is caught', () => {
   it.each(['finery', 'deribit'] as const)('a replace size that ignores fills, on %s', async (kind) => {
     const ignoringFills: Wrap = (adapter) => {

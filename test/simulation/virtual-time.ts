@@ -28,12 +28,8 @@ export function trueTimeMs(): number {
 export class VirtualTime {
   private readonly clock: Clock;
 
-  constructor(seed: number) {
-    const random = new Random(seed);
-    setSources(
-      () => random.next(),
-      (size) => Buffer.from(Array.from({ length: size }, () => random.integer(0, 255))),
-    );
+  constructor(private readonly seed: number) {
+    this.reseed();
     this.clock = install({
       now: START_MS,
       toFake: [
@@ -47,6 +43,14 @@ export class VirtualTime {
         'performance',
       ],
     });
+  }
+
+  reseed(): void {
+    const random = new Random(this.seed);
+    setSources(
+      () => random.next(),
+      (size) => Buffer.from(Array.from({ length: size }, () => random.integer(0, 255))),
+    );
   }
 
   stepWallClock(byMs: number): void {
