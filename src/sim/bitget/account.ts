@@ -146,7 +146,11 @@ export class Account {
     const tags = { ...notes, replacement };
     const request = { symbol, side, price, size, type, selfTrade, clientId, tags };
     const result = this.exchange.place({ ...request, onCross: 'cancel' });
-    if (result.kind === 'refused') throw new Refusal('bad-parameter', result.reason);
+    if (result.kind === 'refused') {
+      throw result.reason === 'no-margin'
+        ? new Refusal('no-margin')
+        : new Refusal('bad-parameter', result.reason);
+    }
     return { order: result.order, displacedOthers };
   }
 

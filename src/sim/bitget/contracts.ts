@@ -1,7 +1,6 @@
 import { Decimal } from 'decimal.js';
 import type { DecimalText, Instrument } from '../../core/venue/instrument.js';
 import type { Market } from '../exchange/market.js';
-import type { Ticks } from '../exchange/types.js';
 import type { Params } from './params.js';
 import { type Api, Refusal } from './refusal.js';
 
@@ -20,7 +19,7 @@ const PRODUCTS: Readonly<Record<Api, readonly string[]>> = {
 };
 
 export const MAX_PRODUCT_ORDERS = 400;
-export const BAND_RATIO = 0.05;
+const BAND_RATIO = 0.05;
 
 const ETHUSDT: Instrument = {
   symbol: 'ETHUSDT',
@@ -93,12 +92,9 @@ export class Contract {
     return PRODUCTS[api].includes(this.product) && inverse === (api === 'unified' && this.coinMargined);
   }
 
-  /** The outside market's mid. Undefined while it has no book. */
-  mark(): Ticks | undefined {
-    const { bids, asks } = this.market.outsideDepth();
-    const bid = bids[0] ?? asks[0];
-    const ask = asks[0] ?? bids[0];
-    return bid && ask && Math.round((bid.price + ask.price) / 2);
+  /** The widest that a buy may lie above the mark, or a sell below it, as a fraction. */
+  bandRatio(): number {
+    return Math.min(BAND_RATIO, (this.market.bandBps ?? Number.POSITIVE_INFINITY) / 10_000);
   }
 
   /** The exchange settles a Classic coin future in its quote currency, but Bitget pays in the coin. */
@@ -146,6 +142,7 @@ export class Contracts {
   named(api: Api, params: Params): Contract {
     const product = productOf(api, params);
     const contract = this.get(params.text('symbol'));
+    if (!contract.market.listed) throw new Refusal('delisted');
     if (contract.product === product && contract.listedOn(api)) return contract;
     throw new Refusal('unknown-symbol', `${contract.symbol} in ${product}`);
   }
@@ -154,6 +151,11 @@ export class Contracts {
   selected(api: Api, params: Params): Contract[] {
     if (params.optional('symbol') !== undefined) return [this.named(api, params)];
     return this.ofProduct(api, productOf(api, params));
+  }
+
+  /** As `selected`, less those that have been delisted. */
+  listed(api: Api, params: Params): Contract[] {
+    return this.selected(api, params).filter(({ market }) => market.listed);
   }
 
   ofProduct(api: Api, product: string): Contract[] {
@@ -172,7 +174,8 @@ export function productOf(api: Api, params: Params): string {
 }
 
 /** The fields that both APIs list under the same names. */
-export function listingFields({ symbol, market }: Contract): object {
+export function listingFields(contract: Contract): object {
+  const { symbol, market } = contract;
   const { base, quote, maxSize = '0', makerFeeBps, takerFeeBps } = market.instrument;
   return {
     symbol,
@@ -182,8 +185,8 @@ export function listingFields({ symbol, market }: Contract): object {
     maxMarketOrderQty: maxSize,
     maxProductOrderNum: String(MAX_PRODUCT_ORDERS),
     maxPositionNum: '150',
-    buyLimitPriceRatio: String(BAND_RATIO),
-    sellLimitPriceRatio: String(BAND_RATIO),
+    buyLimitPriceRatio: String(contract.bandRatio()),
+    sellLimitPriceRatio: String(contract.bandRatio()),
     makerFeeRate: new Decimal(makerFeeBps).div(10_000).toFixed(),
     takerFeeRate: new Decimal(takerFeeBps).div(10_000).toFixed(),
     fundInterval: '8',

@@ -42,7 +42,7 @@ export function profitAt(
 }
 
 export function markOf({ contract, entryPrice }: Holding): DecimalText {
-  const mark = contract.mark();
+  const mark = contract.market.mark();
   return mark === undefined ? entryPrice : contract.market.prices.text(mark);
 }
 

@@ -19,6 +19,7 @@ const CAUSES = {
   'batch-too-large': ['40306', '25200', 'A batch holds at most 20 orders'],
   'wrong-position-mode': ['40774', '25236', 'The order does not fit the position mode'],
   'not-tradable': ['40844', '25101', 'The symbol is under maintenance'],
+  delisted: ['40309', '25104', 'The symbol has been removed'],
   'bad-price': ['45115', '25244', 'The price is not a multiple of the tick'],
   'bad-size': ['22038', '25610', 'The size is not a multiple of the step'],
   'below-min-size': ['45111', '25207', 'The size is below the minimum'],

@@ -1,6 +1,6 @@
 import { Decimal } from 'decimal.js';
 import type { Lots, Order, OrderType, SelfTradeRule, Side, Ticks } from '../exchange/types.js';
-import { BAND_RATIO, type Contract } from './contracts.js';
+import type { Contract } from './contracts.js';
 import type { Params } from './params.js';
 import { Refusal } from './refusal.js';
 import type { Switches } from './switches.js';
@@ -73,9 +73,10 @@ export function readPrice({ market }: Contract, params: Params, name: string): T
 export function readSize({ market }: Contract, params: Params, name: string, switches: Switches): Lots {
   const text = positiveDecimal(params, name);
   const exact = market.sizes.parse(text);
-  if (exact !== undefined) return exact;
+  const lot = market.sizes.steps(market.instrument.lot);
+  if (exact !== undefined && exact % lot === 0) return exact;
   if (switches.offStepSize === 'refused') throw new Refusal('bad-size', name);
-  const cut = new Decimal(text).divToInt(market.sizes.step).toNumber();
+  const cut = new Decimal(text).divToInt(market.instrument.lot).toNumber() * lot;
   if (cut === 0) throw new Refusal('below-min-size');
   return cut;
 }
@@ -106,15 +107,19 @@ export function readExecution(
   if (orderType === 'limit') {
     return { ...common, type: ORDER_TYPES[force], price: readPrice(contract, params, 'price') };
   }
-  const mark = contract.mark();
+  const mark = contract.market.mark();
   if (mark === undefined) throw new Refusal('not-tradable', 'it has no book');
-  const { lowest, highest } = bandAround(mark);
+  const { lowest, highest } = bandAround(contract, mark);
   return { ...common, type: 'ioc', price: side === 'buy' ? highest : lowest };
 }
 
-function bandAround(mark: Ticks): { lowest: Ticks; highest: Ticks } {
-  const width = Math.floor(mark * BAND_RATIO);
-  return { lowest: mark - width, highest: mark + width };
+function bandAround(contract: Contract, mark: Ticks): { lowest: Ticks; highest: Ticks } {
+  const width = Math.floor(mark * contract.bandRatio());
+  const tick = contract.market.tickAt(mark);
+  return {
+    lowest: Math.ceil((mark - width) / tick) * tick,
+    highest: Math.floor((mark + width) / tick) * tick,
+  };
 }
 
 /** The contract's own rules, which hold for a new order and for a modified one. */
@@ -125,9 +130,9 @@ export function checkTerms(
 ): void {
   const breach = contract.market.breach(price, size);
   if (breach) throw new Refusal(breach);
-  const mark = contract.mark();
+  const mark = contract.market.mark();
   if (mark === undefined) return;
-  const { lowest, highest } = bandAround(mark);
+  const { lowest, highest } = bandAround(contract, mark);
   if (price > highest && (side === 'buy' || bandOnBothSides)) throw new Refusal('above-band');
   if (price < lowest && (side === 'sell' || bandOnBothSides)) throw new Refusal('below-band');
   // A buy is valued at the lower of its price and the mark.

@@ -61,7 +61,7 @@ export class Securities {
       [15, quote],
       [1524, quote],
       [2576, market.prices.decimals],
-      [969, notation.decimal(tick)],
+      [969, notation.decimal(market.rulesMalformed ? '0' : tick)],
       [1205, steps.length || undefined],
       ...steps.flatMap((step): Field[] => [
         [1206, notation.decimal(step.above)],

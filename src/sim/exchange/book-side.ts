@@ -40,6 +40,15 @@ export class BookSide {
     return this.reaches(own, outside) ? own : outside;
   }
 
+  bestOutside(): Ticks | undefined {
+    return this.outside[0]?.price;
+  }
+
+  /** The account's orders, best first. */
+  resting(): readonly Readonly<Resting>[] {
+    return this.own;
+  }
+
   add(id: number, price: Ticks, left: Lots): void {
     const firstWorse = this.own.findIndex((other) => !this.reaches(other.price, price));
     const resting = { id, price, left, ahead: this.outsideAt(price) };

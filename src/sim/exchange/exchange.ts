@@ -2,6 +2,7 @@ import type { DecimalText, Instrument } from '../../core/venue/instrument.js';
 import type { Unsubscribe } from '../listeners.js';
 import { ExchangeEvents } from './events.js';
 import { History } from './history.js';
+import { fitsLimit, type MarginLimit } from './margin-limit.js';
 import { Market, opposite } from './market.js';
 import { type MatchCounts, Matcher } from './matcher.js';
 import type {
@@ -15,6 +16,7 @@ import type {
   OrderChange,
   OrderResult,
   Refusal,
+  RuleChange,
   Side,
   Ticks,
   Trade,
@@ -32,27 +34,35 @@ export interface ExchangeOptions {
  * trade ids count up from 1. Caps on open orders and unique client ids are each server's business.
  */
 export class Exchange {
-  readonly markets: ReadonlyMap<string, Market>;
+  private readonly everListed: ReadonlyMap<string, Market>;
+  private readonly listed: Map<string, Market>;
   private readonly events = new ExchangeEvents();
   private readonly history: History;
   private readonly matcher: Matcher;
   private readonly now: () => number;
+  private marginLimit: MarginLimit | undefined;
   private lastOrderId = 0;
 
   constructor({ instruments, now, historyLimit = 50_000 }: ExchangeOptions) {
-    this.markets = new Map(instruments.map((instrument) => [instrument.symbol, new Market(instrument)]));
+    this.listed = new Map(instruments.map((instrument) => [instrument.symbol, new Market(instrument)]));
+    this.everListed = new Map(this.listed);
     this.now = now;
     this.history = new History(historyLimit);
     this.matcher = new Matcher(this.history, this.events, now);
+  }
+
+  /** Those that are listed now. */
+  get markets(): ReadonlyMap<string, Market> {
+    return this.listed;
   }
 
   get counts(): Readonly<MatchCounts> {
     return this.matcher.counts;
   }
 
-  /** Throws on an unknown symbol. Look up a client's symbol in `markets`. */
+  /** Finds delisted markets too, and throws on an unknown symbol. Look up a client's symbol in `markets`. */
   market(symbol: string): Market {
-    const market = this.markets.get(symbol);
+    const market = this.everListed.get(symbol);
     if (market) return market;
     throw new RangeError(`No simulated market ${symbol}; there are ${[...this.markets.keys()].join(', ')}`);
   }
@@ -110,11 +120,58 @@ export class Exchange {
     return this.events.during(operations);
   }
 
-  /** Why `place` would refuse this order. */
-  refusal(request: NewOrder): Refusal | undefined {
+  /** Why `place` would refuse this order, once the order `replacedId` has gone. */
+  refusal(request: NewOrder, replacedId?: number): Refusal | undefined {
     const market = this.markets.get(request.symbol);
     if (!market) return 'unknown-symbol';
-    return market.breach(request.price, request.size) ?? crossingRefusal(market, request);
+    return (
+      market.breach(request.price, request.size) ??
+      (this.covers(request, replacedId) ? crossingRefusal(market, request) : 'no-margin')
+    );
+  }
+
+  /** Whether the account's margin or credit allows this order, once the order `replacedId` has gone. */
+  covers(request: NewOrder, replacedId?: number): boolean {
+    return this.marginLimit === undefined || fitsLimit(this.marginLimit, this.listed, request, replacedId);
+  }
+
+  /** Whether a post-only order would rest now, beside those that do. A server's own caps are not counted. */
+  wouldAccept(symbol: string, side: Side, price: DecimalText, size: DecimalText): boolean {
+    const { prices, sizes } = this.market(symbol);
+    const terms = { price: prices.parse(price) ?? 0, size: sizes.parse(size) ?? 0 };
+    return this.refusal({ symbol, side, ...terms, type: 'post-only' }) === undefined;
+  }
+
+  /** Orders that rest already stay. With no notional, the limit is lifted. */
+  setMarginLimit(notional: number | undefined, scope: MarginLimit['scope'] = 'account'): void {
+    this.marginLimit = notional === undefined ? undefined : { notional, scope };
+  }
+
+  /** Refuses prices further than `bps` from the outside mid. With no width, the band is lifted. */
+  setPriceBand(symbol: string, bps: number | undefined): void {
+    this.market(symbol).bandBps = bps;
+  }
+
+  /** Nobody is told, and orders that rest already stay. The minimum size is rounded up to whole lots. */
+  changeRules(symbol: string, change: RuleChange): void {
+    this.market(symbol).changeRules(change);
+  }
+
+  /** While trading is off, as for maintenance, adds and amends are refused and cancels work. */
+  setTrading(symbol: string, trading: boolean): void {
+    const market = this.market(symbol);
+    market.tradable = trading && market.listed;
+  }
+
+  /** Cancels the market's orders and takes it off the venue's lists. Its history and position stay. */
+  delist(symbol: string): void {
+    const market = this.market(symbol);
+    this.atomically(() => {
+      for (const { id } of this.openOrders(symbol)) this.cancel(id, 'delisted');
+    });
+    market.listed = false;
+    market.tradable = false;
+    this.listed.delete(symbol);
   }
 
   place(request: NewOrder): OrderResult {
@@ -140,6 +197,8 @@ export class Exchange {
       market.breach(order.price, order.size) ??
       (left > 0 ? crossingRefusal(market, { ...order, size: left }) : 'size-not-above-filled');
     if (reason) return { kind: 'refused', reason };
+    const grows = order.price * order.size > before.price * before.size || order.size > before.size;
+    if (grows && !this.covers({ ...order, size: left }, id)) return { kind: 'refused', reason: 'no-margin' };
 
     return this.atomically(() => {
       const staysPut = amendment.keepPriority && order.price === before.price;

@@ -2,7 +2,7 @@ import { Decimal } from 'decimal.js';
 import type { DecimalText, Instrument } from '../../core/venue/instrument.js';
 import { BookSide } from './book-side.js';
 import { Grid } from './grid.js';
-import type { Depth, Lots, Order, Position, RuleBreach, Side, Ticks } from './types.js';
+import type { Depth, Lots, Order, Position, RuleBreach, RuleChange, Side, Ticks } from './types.js';
 
 const Exact = Decimal.clone({ precision: 40 });
 /** Where a quotient does not end, as on an inverse contract. */
@@ -20,6 +20,7 @@ export function sum(a: DecimalText, b: DecimalText): DecimalText {
 /** One instrument's grids, rules, book and position. Only the exchange changes the last two. */
 export class Market {
   readonly symbol: string;
+  /** The grids that the market was listed with. After a rule change, `instrument` has coarser steps. */
   readonly prices: Grid;
   readonly sizes: Grid;
   readonly sides: Readonly<Record<Side, BookSide>> = { buy: new BookSide('buy'), sell: new BookSide('sell') };
@@ -28,12 +29,32 @@ export class Market {
   mostOrdersOnOneSide = 0;
   /** Set it to false to halt the market: new orders and amends are then refused. */
   tradable: boolean;
+  listed = true;
+  /** Orders further than this from the mark are refused, on either side. */
+  bandBps: number | undefined;
+  /** The venue's instrument list shows a step that no client can use. */
+  rulesMalformed = false;
+  /** How many steps of each grid make one tick, and one lot, under the present rules. */
+  private steps = { tick: 1, lot: 1 };
 
-  constructor(readonly instrument: Instrument) {
+  constructor(public instrument: Instrument) {
     this.symbol = instrument.symbol;
     this.prices = new Grid(instrument.tick);
     this.sizes = new Grid(instrument.lot);
     this.tradable = instrument.tradable;
+  }
+
+  changeRules(change: RuleChange): void {
+    const rules = { ...this.instrument, ...change };
+    this.steps = { tick: this.prices.steps(rules.tick), lot: this.sizes.steps(rules.lot) };
+    const minSize = new Exact(rules.minSize).toNearest(rules.lot, Exact.ROUND_UP).toFixed();
+    this.instrument = { ...rules, minSize };
+  }
+
+  /** The outside market's mid. Undefined while it has no book. */
+  mark(): Ticks | undefined {
+    const [bid, ask] = [this.sides.buy.bestOutside(), this.sides.sell.bestOutside()];
+    return bid === undefined || ask === undefined ? (bid ?? ask) : Math.round((bid + ask) / 2);
   }
 
   /** The public book, which includes the account's orders. */
@@ -63,7 +84,7 @@ export class Market {
   /** How many of the finest ticks make one tick at this price. */
   tickAt(price: Ticks): Ticks {
     const step = this.instrument.tickSteps?.findLast(({ above }) => price > this.prices.steps(above));
-    return step === undefined ? 1 : this.prices.steps(step.tick);
+    return Math.max(this.steps.tick, step === undefined ? 1 : this.prices.steps(step.tick));
   }
 
   /** Snaps a float to a legal price away from the middle, so that it never narrows the spread. */
@@ -74,17 +95,26 @@ export class Market {
   }
 
   breach(price: Ticks, size: Lots): RuleBreach | undefined {
-    const { kind, minSize, maxSize, minNotional, maxNotional } = this.instrument;
+    const { minSize, maxSize, minNotional, maxNotional } = this.instrument;
     if (!this.tradable) return 'not-tradable';
     if (!Number.isSafeInteger(price) || price <= 0 || price % this.tickAt(price) !== 0) return 'bad-price';
-    if (!Number.isSafeInteger(size) || size <= 0) return 'bad-size';
+    if (!Number.isSafeInteger(size) || size <= 0 || size % this.steps.lot !== 0) return 'bad-size';
     const amount = new Exact(this.sizes.padded(size));
     if (amount.lt(minSize)) return 'below-min-size';
     if (maxSize !== undefined && amount.gt(maxSize)) return 'above-max-size';
-    const notional = kind === 'inverse' ? amount : amount.times(this.prices.padded(price));
+    const notional = this.notional(price, size);
     if (minNotional !== undefined && notional.lt(minNotional)) return 'below-min-notional';
     if (maxNotional !== undefined && notional.gt(maxNotional)) return 'above-max-notional';
-    return undefined;
+    if (this.bandBps === undefined) return undefined;
+    const offMarkBps = (price / (this.mark() ?? price) - 1) * 10_000;
+    if (Math.abs(offMarkBps) <= this.bandBps) return undefined;
+    return offMarkBps > 0 ? 'above-band' : 'below-band';
+  }
+
+  /** In the quote currency. */
+  notional(price: Ticks, size: Lots): Decimal {
+    const amount = new Exact(this.sizes.padded(size));
+    return this.instrument.kind === 'inverse' ? amount : amount.times(this.prices.padded(price));
   }
 
   /** In the settlement currency: quote on a linear market, base on an inverse one. */

@@ -1,4 +1,4 @@
-import type { DecimalText } from '../../core/venue/instrument.js';
+import type { DecimalText, Instrument } from '../../core/venue/instrument.js';
 
 /** Inside the exchange a price is a whole number of ticks and a size a whole number of lots. */
 export type Ticks = number;
@@ -112,6 +112,9 @@ export type OrderChange =
   | { readonly kind: 'placed' | 'amended' | 'cancelled'; readonly order: Order }
   | { readonly kind: 'fill'; readonly order: Order; readonly fill: Fill };
 
+/** A new tick or lot must be a multiple of the one that the market was listed with. */
+export type RuleChange = Partial<Pick<Instrument, 'tick' | 'lot' | 'minSize' | 'minNotional'>>;
+
 export type RuleBreach =
   | 'bad-price'
   | 'bad-size'
@@ -119,10 +122,18 @@ export type RuleBreach =
   | 'above-max-size'
   | 'below-min-notional'
   | 'above-max-notional'
+  | 'above-band'
+  | 'below-band'
   | 'not-tradable';
 
 export type Refusal =
-  RuleBreach | 'unknown-symbol' | 'would-cross' | 'self-trade' | 'not-open' | 'size-not-above-filled';
+  | RuleBreach
+  | 'no-margin'
+  | 'unknown-symbol'
+  | 'would-cross'
+  | 'self-trade'
+  | 'not-open'
+  | 'size-not-above-filled';
 
 /** `order` is the state after any immediate fills. A refusal has changed nothing. */
 export type OrderResult =

@@ -62,9 +62,15 @@ export class Catalog {
     throw new Rejection(/^[\w.]+-[\w.]+$/.test(name) ? CODE.instrumentNotFound : CODE.malformedInstrument);
   }
 
+  /** As `listing`, for a name that a client sent: a delisted instrument is not found. */
+  named(name: string): Listing {
+    const listing = this.listing(name);
+    if (listing.market.listed) return listing;
+    throw new Rejection(CODE.instrumentNotFound);
+  }
+
   findListing(nameOrId: unknown): Listing | undefined {
-    if (typeof nameOrId === 'string') return this.listings.get(nameOrId);
-    return [...this.listings.values()].find(({ id }) => id === nameOrId);
+    return this.listed().find(({ id, market }) => id === nameOrId || market.symbol === nameOrId);
   }
 
   findCurrency(nameOrId: unknown): Currency | undefined {
@@ -72,17 +78,42 @@ export class Catalog {
   }
 
   instrumentRows(): unknown[] {
-    return [...this.listings.values()].map(({ id, market: { instrument } }) => {
+    return this.listed().map(({ id, market: { instrument } }) => {
       return [instrument.symbol, id, instrument.base, instrument.quote];
     });
   }
 
   /** Cut to `length` fields, as the feed leaves out the networks. */
   currencyRows(length: number): unknown[] {
-    return [...this.currencies.values()].map(({ name, id, step }) => {
-      const row = [name, id, step, this.usdPrice(name), name === 'USD' ? 'fiat' : 'crypto', []];
+    return [...this.currencies.values()].map((currency) => {
+      const { name, id } = currency;
+      const row = [
+        name,
+        id,
+        this.stepNow(currency),
+        this.usdPrice(name),
+        name === 'USD' ? 'fiat' : 'crypto',
+        [],
+      ];
       return row.slice(0, length);
     });
+  }
+
+  private listed(): Listing[] {
+    return [...this.listings.values()].filter(({ market }) => market.listed);
+  }
+
+  /** A rule change on one instrument shows on every instrument that shares the currency. */
+  private stepNow({ name, step }: Currency): bigint {
+    let coarsest = step;
+    for (const { market } of this.listings.values()) {
+      const { base, quote, tick, lot } = market.instrument;
+      if (name === base && market.rulesMalformed) return 0n;
+      if (name !== base && name !== quote) continue;
+      const own = toRaw(name === base ? lot : tick);
+      if (own > coarsest) coarsest = own;
+    }
+    return coarsest;
   }
 
   private usdPrice(currency: string): bigint {

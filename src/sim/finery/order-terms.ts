@@ -16,6 +16,9 @@ export const REFUSAL_CODES: Readonly<Record<Refusal, number>> = {
   'unknown-symbol': CODE.instrumentNotFound,
   'not-tradable': CODE.tradingNotAllowed,
   'bad-price': CODE.badPrice,
+  'above-band': CODE.badPrice,
+  'below-band': CODE.badPrice,
+  'no-margin': CODE.overLimits,
   'bad-size': CODE.badSize,
   'below-min-size': CODE.badSize,
   'above-max-size': CODE.badSize,
@@ -35,7 +38,7 @@ export class OrderTerms {
 
   /** `connectionId` is that of the WebSocket, if the request came by one. */
   add(params: Params, connectionId: number | undefined): NewOrder {
-    const listing = this.context.catalog.listing(params.text('instrument') ?? missing('instrument'));
+    const listing = this.context.catalog.named(params.text('instrument') ?? missing('instrument'));
     const side = readSide(params) ?? missing('side');
     const type = params.text('type') ?? missing('type');
     const cod = params.flag('cod') ?? this.context.switches.codByDefault;

@@ -20,6 +20,7 @@ export const CODE = {
   noMatch: 76,
   notEnoughLiquidity: 77,
   selfTrade: 78,
+  overLimits: 79,
   orderNotFound: 80,
   sizeOrVolumeNeeded: 81,
   makerByVolume: 82,

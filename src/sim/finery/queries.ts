@@ -16,7 +16,7 @@ export function query(context: FineryContext, account: Account, method: string, 
     case 'instruments':
       return [catalog.currencyRows(6), catalog.instrumentRows(), []];
     case 'book': {
-      const listing = catalog.listing(params.text('instrument') ?? missing('instrument'));
+      const listing = catalog.named(params.text('instrument') ?? missing('instrument'));
       return bookRows(listing, bookView(listing, params.flag('tradable') ?? false, switches));
     }
     case 'positions':
@@ -50,6 +50,6 @@ function dealHistory(context: FineryContext, account: Account, params: Params): 
 function readSymbols({ catalog }: FineryContext, params: Params): string[] {
   return [params.unchecked('instrument') ?? []].flat().map((name: unknown) => {
     if (typeof name !== 'string') throw new Rejection(CODE.badParameter, 'instrument');
-    return catalog.listing(name).market.symbol;
+    return catalog.named(name).market.symbol;
   });
 }

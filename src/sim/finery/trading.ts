@@ -164,7 +164,7 @@ export class Trading {
     if (heldOpen || (holder && switches.clientIdsUnique === 'forever'))
       throw new Rejection(CODE.clientIdInUse);
 
-    const refusal = base.exchange.refusal(request);
+    const refusal = base.exchange.refusal(request, replaced?.id);
     if (refusal) throw new Rejection(REFUSAL_CODES[refusal]);
     const market = base.exchange.market(request.symbol);
     if (request.type === 'ioc' || request.type === 'fok') {
@@ -209,7 +209,7 @@ export class Trading {
     const { base, catalog, switches } = this.context;
     const name = params.text('instrument');
     const orders = base.exchange.openOrders(
-      name === undefined ? undefined : catalog.listing(name).market.symbol,
+      name === undefined ? undefined : catalog.named(name).market.symbol,
     );
     return orders.filter((order) => !(order.manual && switches.delAllSparesManual));
   }

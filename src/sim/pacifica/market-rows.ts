@@ -12,13 +12,13 @@ export function markPrice(market: Market): Ticks | undefined {
   return bid === undefined || ask === undefined ? (bid ?? ask) : Math.round((bid + ask) / 2);
 }
 
-export function infoRow({ instrument }: Market): object {
+export function infoRow({ instrument, rulesMalformed }: Market): object {
   return {
     symbol: instrument.symbol,
     tick_size: instrument.tick,
     min_tick: '0',
     max_tick: '1000000',
-    lot_size: instrument.lot,
+    lot_size: rulesMalformed ? 'n/a' : instrument.lot,
     max_leverage: 50,
     isolated_only: false,
     min_order_size: instrument.minNotional ?? '0',

@@ -181,8 +181,9 @@ export class OrderDesk {
   }
 
   private lacksMargin(request: NewOrder): boolean {
-    if (this.switches.maxOpenNotionalUsd === Number.POSITIVE_INFINITY) return false;
     const { exchange } = this.base;
+    if (!exchange.covers(request, Number(request.tags?.replaces))) return true;
+    if (this.switches.maxOpenNotionalUsd === Number.POSITIVE_INFINITY) return false;
     let notional = Number(exchange.market(request.symbol).value(request.price, request.size));
     for (const { id, symbol, price, size, filled } of exchange.openOrders()) {
       if (id !== request.tags?.replaces)

@@ -32,7 +32,7 @@ export function classicQueryRoutes(account: Account): Routes {
     'GET /api/v2/mix/market/contracts': {
       perSecond: 20,
       unsigned: true,
-      handle: (params) => selected(params).map(contractRow),
+      handle: (params) => account.contracts.listed('classic', params).map(contractRow),
     },
     'GET /api/v2/mix/market/merge-depth': {
       perSecond: 20,

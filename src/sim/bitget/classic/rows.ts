@@ -1,4 +1,5 @@
 import { Decimal } from 'decimal.js';
+import { Grid } from '../../exchange/grid.js';
 import type { Fill, Order, OrderChange, Side } from '../../exchange/types.js';
 import { type Account, idsOf } from '../account.js';
 import { type Contract, listingFields } from '../contracts.js';
@@ -8,7 +9,8 @@ import { forceOf, notesOf, stpModeOf } from '../terms.js';
 import { amountText, negated, timeText } from '../wire-text.js';
 
 export function contractRow(contract: Contract): object {
-  const { prices, sizes, instrument, tradable } = contract.market;
+  const { instrument, tradable, rulesMalformed } = contract.market;
+  const [prices, sizes] = [new Grid(instrument.tick), new Grid(instrument.lot)];
   return {
     ...listingFields(contract),
     supportMarginCoins: [contract.marginCoin],
@@ -17,7 +19,7 @@ export function contractRow(contract: Contract): object {
     pricePlace: String(prices.decimals),
     priceEndStep: new Decimal(10).pow(prices.decimals).times(prices.step).toFixed(),
     volumePlace: String(sizes.decimals),
-    sizeMultiplier: sizes.step,
+    sizeMultiplier: rulesMalformed ? 'n/a' : sizes.step,
     minTradeNum: instrument.minSize,
     minTradeUSDT: instrument.minNotional ?? '0',
     maxSymbolOrderNum: String(contract.maxOrders),

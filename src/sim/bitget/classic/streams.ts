@@ -36,7 +36,8 @@ export class ClassicStreams implements Streams {
     const contract = contracts.find(arg.peek('instId'));
     const name = arg.peek('channel') ?? '';
     const book = BOOKS.get(name);
-    if (!contract?.listedOn('classic') || (!book && name !== 'trade')) return undefined;
+    if (!contract?.listedOn('classic') || !contract.market.listed || (!book && name !== 'trade'))
+      return undefined;
     if (arg.peek('instType')?.toUpperCase() !== contract.product) return SILENT;
     const { market } = contract;
     if (!book) {

@@ -23,7 +23,10 @@ export function unifiedQueryRoutes(account: Account): Routes {
     'GET /api/v3/market/instruments': {
       perSecond: 20,
       unsigned: true,
-      handle: (params) => (params.peek('category') === 'SPOT' ? [] : selected(params).map(instrumentRow)),
+      handle: (params) =>
+        params.peek('category') === 'SPOT'
+          ? []
+          : account.contracts.listed('unified', params).map(instrumentRow),
     },
     'GET /api/v3/market/orderbook': {
       perSecond: 20,

@@ -1,3 +1,4 @@
+import { Grid } from '../../exchange/grid.js';
 import type { Fill, Order } from '../../exchange/types.js';
 import { type Account, idsOf } from '../account.js';
 import { type Contract, listingFields } from '../contracts.js';
@@ -14,7 +15,8 @@ const CANCEL_REASONS: Readonly<Record<string, string>> = {
 };
 
 export function instrumentRow(contract: Contract): object {
-  const { prices, sizes, instrument, tradable } = contract.market;
+  const { instrument, tradable, rulesMalformed } = contract.market;
+  const [prices, sizes] = [new Grid(instrument.tick), new Grid(instrument.lot)];
   return {
     category: contract.product,
     ...listingFields(contract),
@@ -24,7 +26,7 @@ export function instrumentRow(contract: Contract): object {
     pricePrecision: String(prices.decimals),
     priceMultiplier: prices.step,
     quantityPrecision: String(sizes.decimals),
-    quantityMultiplier: sizes.step,
+    quantityMultiplier: rulesMalformed ? 'n/a' : sizes.step,
     minOrderQty: instrument.minSize,
     minOrderAmount: instrument.minNotional ?? '0',
     maxSymbolOrderNum: String(instrument.maxOrders ?? ''),

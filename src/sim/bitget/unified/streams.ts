@@ -34,6 +34,7 @@ export class UnifiedStreams implements Streams {
     if (!contract?.listedOn('unified') || arg.peek('instType') !== contract.product.toLowerCase())
       return undefined;
     const { market } = contract;
+    if (!market.listed) return undefined;
     if (topic === 'publicTrade') {
       return this.marketFeed.trades(contract.symbol, (trade) => ({
         i: wireId('trade', trade.id),
