@@ -11,51 +11,49 @@ import {
 export interface Depth {
   readonly bids: readonly BookLevel[];
   readonly asks: readonly BookLevel[];
-  /** Venue time. */
-  readonly timeMs: number;
+  /** The venue's time of the book's last change, which on a quiet book is long ago. */
+  readonly changedAtMs: number;
 }
 
-interface Stamp {
-  readonly sequence: number | undefined;
-  readonly timeMs: number;
-}
-
-interface Top extends Stamp {
+interface Top {
   readonly bid: BookLevel | undefined;
   readonly ask: BookLevel | undefined;
+  readonly changedAtMs: number;
 }
 
 const FALLING = -1;
 const RISING = 1;
-/** No frame is this late, so a touch that still seems newer than one has a wrong sequence number. */
-const MAX_FRAME_DELAY_MS = 1000;
+/** No frame is this late, so a touch that still seems newer than one has a wrong time. */
+const MAX_FRAME_DELAY_MS = 10_000;
 
 /**
  * One market's book from two channels. `book` has depth but comes only four times a second, and `bbo`
- * comes at once but has only the touch, so the newest touch is laid over the newest depth.
+ * comes at once but has only the touch, so the newest touch is laid over the newest depth. Frames are
+ * ordered by `t` and then by arrival. Their `li` looks like a sequence number, but it also falls.
  */
 export class MergedBook {
-  private depth: (Depth & Stamp) | undefined;
+  private depth: Depth | undefined;
   private top: Top | undefined;
+  private topHeardAtMs = 0;
 
   applyBook(data: JsonObject): Depth {
     const [bids, asks] = readArray(data.l, "a book's levels");
-    const depth = { bids: readSide(bids, FALLING), asks: readSide(asks, RISING), ...readStamp(data) };
-    if (this.top && isAfter(this.top, depth) && depth.timeMs - this.top.timeMs <= MAX_FRAME_DELAY_MS) {
-      this.depth = overlay(depth, this.top);
-      return { ...this.depth, timeMs: Math.max(depth.timeMs, this.top.timeMs) };
-    }
-    this.depth = depth;
-    return depth;
+    this.depth = { bids: readSide(bids, FALLING), asks: readSide(asks, RISING), changedAtMs: readTime(data) };
+    if (performance.now() - this.topHeardAtMs > MAX_FRAME_DELAY_MS) this.top = undefined;
+    const { depth, top } = this;
+    return top && top.changedAtMs > depth.changedAtMs ? overlay(depth, top) : depth;
   }
 
   /** Undefined before the first `book` frame, and for a touch that the last frame has overtaken. */
   applyBbo(data: JsonObject): Depth | undefined {
-    const top = { bid: readTouch(data.b, data.B), ask: readTouch(data.a, data.A), ...readStamp(data) };
-    if (this.depth && isAfter(this.depth, top)) return undefined;
+    const top = {
+      bid: readTouch(data.b, data.B),
+      ask: readTouch(data.a, data.A),
+      changedAtMs: readTime(data),
+    };
     this.top = top;
-    this.depth &&= overlay(this.depth, top);
-    return this.depth;
+    this.topHeardAtMs = performance.now();
+    return this.depth && top.changedAtMs >= this.depth.changedAtMs ? overlay(this.depth, top) : undefined;
   }
 
   /** True when there was a book to lose. */
@@ -67,26 +65,16 @@ export class MergedBook {
   }
 }
 
-function overlay(depth: Depth, { bid, ask, sequence, timeMs }: Top): Depth & Stamp {
+function overlay(depth: Depth, { bid, ask, changedAtMs }: Top): Depth {
   return {
     bids: bid ? [bid, ...depth.bids.filter((level) => level[0] < bid[0])] : [],
     asks: ask ? [ask, ...depth.asks.filter((level) => level[0] > ask[0])] : [],
-    sequence,
-    timeMs,
+    changedAtMs,
   };
 }
 
-function isAfter(one: Stamp, other: Stamp): boolean {
-  if (one.sequence === undefined || other.sequence === undefined) return one.timeMs > other.timeMs;
-  return one.sequence > other.sequence;
-}
-
-function readStamp(data: JsonObject): Stamp {
-  const hasSequence = data.li !== undefined && data.li !== null;
-  return {
-    sequence: hasSequence ? readInteger(data.li, "a book's sequence number") : undefined,
-    timeMs: readInteger(data.t, "a book's time"),
-  };
+function readTime(data: JsonObject): number {
+  return readInteger(data.t, "a book's time");
 }
 
 function readSide(value: unknown, direction: number): BookLevel[] {

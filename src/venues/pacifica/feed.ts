@@ -2,6 +2,7 @@ import type { AdapterContext } from '../adapter.js';
 import { describeError, type JsonObject, readObject, readString } from '../transport/json.js';
 import type { VenueClock } from '../transport/venue-clock.js';
 import { type Depth, MergedBook } from './book.js';
+import { BookLag } from './book-lag.js';
 import type { SocketTarget, Subscription } from './connection.js';
 import { readRows, readTrade } from './messages.js';
 import { Stream } from './stream.js';
@@ -16,6 +17,7 @@ type Listener = Pick<AdapterContext<unknown>, 'emit' | 'onReconnect'>;
 interface Market {
   readonly symbol: string;
   readonly book: MergedBook;
+  readonly lag: BookLag;
   /** Whether the present socket has ever brought this book. */
   served: boolean;
   refreshTimer: NodeJS.Timeout | undefined;
@@ -43,7 +45,13 @@ export class Feed {
 
   add(symbol: string): void {
     if (this.markets.has(symbol)) return;
-    this.markets.set(symbol, { symbol, book: new MergedBook(), served: false, refreshTimer: undefined });
+    this.markets.set(symbol, {
+      symbol,
+      book: new MergedBook(),
+      lag: new BookLag(),
+      served: false,
+      refreshTimer: undefined,
+    });
     for (const subscription of subscriptionsOf(symbol)) this.stream.subscribe(subscription);
   }
 
@@ -94,7 +102,7 @@ export class Feed {
     market.served = true;
     if (market.refreshTimer) this.endRefresh(market);
     const { bids, asks } = depth;
-    const timeMs = this.clock.toWallMs(depth.timeMs);
+    const timeMs = Date.now() - market.lag.measure(depth, this.clock.nowMs(), this.stream.lagMs);
     this.listener.emit({ type: 'book', symbol: market.symbol, snapshot: true, bids, asks, timeMs });
   }
 
@@ -134,6 +142,7 @@ export class Feed {
   }
 
   private lose(market: Market, detail: string): void {
+    market.lag.onGap();
     if (market.book.clear()) this.listener.emit({ type: 'book-lost', symbol: market.symbol, detail });
   }
 }

@@ -7,7 +7,6 @@ import {
   type JsonObject,
   malformed,
   parseJson,
-  readInteger,
   readObject,
   readString,
 } from '../transport/json.js';
@@ -23,6 +22,7 @@ import { endpointsOf, headersOf, type Settings } from './settings.js';
 const PAGE_ROWS = '100';
 const MAX_PAGES = 500;
 const CLOCK_RECHECK_MS = 30_000;
+const DATE_RESOLUTION_MS = 1000;
 
 type Parameters = Readonly<Record<string, string>>;
 
@@ -78,7 +78,10 @@ export class RestApi {
     throw new Error(`Pacifica's ${path} did not end within ${MAX_PAGES} pages`);
   }
 
-  /** The venue has no time endpoint, but it stamps a book when it answers. */
+  /**
+   * The venue has no time endpoint. An answer's `Date` gives the second, and a book's last change is
+   * no later than now. A clock that is proved fast goes back to the earliest that it can be, the safe side.
+   */
   async readClock(symbol: string): Promise<void> {
     const query = this.query('/book', { symbol });
     let sentAtMs = 0;
@@ -86,8 +89,13 @@ export class RestApi {
       sentAtMs = performance.now();
       return query();
     });
-    const book = readObject(readEnvelope('/book', response).data, 'the book');
-    if (!isCached(response)) this.clock.observeReply(readInteger(book.t, "a book's time"), sentAtMs);
+    if (isCached(response)) return;
+    const dateMs = Date.parse(String(response.headers.date));
+    const book = successOf(response)?.data as JsonObject | null | undefined;
+    const stampsMs = [dateMs, Number(book?.t)].filter(Number.isSafeInteger);
+    if (stampsMs.length === 0) return;
+    const isFast = this.clock.nowMs() - (performance.now() - sentAtMs) > dateMs + DATE_RESOLUTION_MS;
+    this.clock.observeReply(Math.max(...stampsMs), sentAtMs, isFast ? 0 : Number.POSITIVE_INFINITY);
   }
 
   /** For a symptom that a step of the venue's clock would explain, and that no stamped reply will cure. */

@@ -38,6 +38,7 @@ export class Stream {
     const isAccount = handlers.carries === 'account';
     this.owner = {
       needsConfirmation: isAccount,
+      watchesLag: !isAccount,
       subscriptions: () => this.subscriptions.values(),
       onConfirmed: (connection) => this.confirmed(connection),
       onDueForRenewal: (connection) => {
@@ -56,6 +57,10 @@ export class Stream {
 
   get isConfirmed(): boolean {
     return this.current.isConfirmed;
+  }
+
+  get lagMs(): number {
+    return this.current.lagMs;
   }
 
   /** False when nothing was written. */

@@ -1,6 +1,6 @@
 import { base58 } from '@scure/base';
 import fc from 'fast-check';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import type { Command } from '../../../src/core/venue/commands.js';
 import { uuidIds } from '../../../src/venues/client-ids.js';
 import { MergedBook } from '../../../src/venues/pacifica/book.js';
@@ -188,7 +188,6 @@ describe('messages', () => {
     const numbersOf = (value: unknown) => JSON.stringify(value).match(/null|(?<![\w-])-?[\d.]+(?![\w-])/g);
     const expected = numbersOf(read(sample));
     const property = fc.property(fc.constantFrom(...keys), junk, (key, value) => {
-      fc.pre(key !== 'li' || value !== undefined);
       let result: unknown;
       try {
         result = read({ ...sample, [key]: value });
@@ -227,18 +226,27 @@ describe('the merged book', () => {
     const merged = loadedBook();
     expect(pricesOf(merged.applyBbo(bbo))).toEqual(['99 98', '100 101 102']);
     expect(pricesOf(merged.applyBook(book))).toEqual(['99 98', '100 101 102']);
-    expect(pricesOf(merged.applyBook({ ...book, li: 12 }))).toEqual(['100 99 98', '101 102']);
+    expect(pricesOf(merged.applyBook({ ...book, li: 3, t: 1002 }))).toEqual(['100 99 98', '101 102']);
   });
 
   it('ignores a touch that comes before any frame, or after a newer one', () => {
     expect(new MergedBook().applyBbo(bbo)).toBeUndefined();
-    expect(loadedBook().applyBbo({ ...bbo, li: 9 })).toBeUndefined();
+    expect(loadedBook().applyBbo({ ...bbo, li: 99, t: 999 })).toBeUndefined();
   });
 
-  it('does not stay pinned to a touch with a wrong sequence number', () => {
+  it('takes the later arrival when two frames have the same time', () => {
     const merged = loadedBook();
-    merged.applyBbo({ ...bbo, li: 1e12 });
-    expect(pricesOf(merged.applyBook({ ...book, li: 12, t: 2500 }))).toEqual(['100 99 98', '101 102']);
+    expect(pricesOf(merged.applyBbo({ ...bbo, li: 1, t: 1000 }))).toEqual(['99 98', '100 101 102']);
+    expect(pricesOf(merged.applyBook(book))).toEqual(['100 99 98', '101 102']);
+  });
+
+  it('does not stay pinned to a touch with a wrong time', () => {
+    vi.useFakeTimers();
+    onTestFinished(() => void vi.useRealTimers());
+    const merged = loadedBook();
+    merged.applyBbo({ ...bbo, t: 1e12 });
+    vi.advanceTimersByTime(10_001);
+    expect(pricesOf(merged.applyBook(book))).toEqual(['100 99 98', '101 102']);
   });
 
   it('empties a side that has no touch, and refuses sides that are swapped', () => {
