@@ -26,7 +26,9 @@ export function describeMarkets(markets: readonly MarketSummary[]): string {
     `${market.orders.bid}/${market.orders.ask}`,
     `${market.position} ${market.sizeUnit}`,
     `${Number(Number(market.pnl).toFixed(6))} ${market.pnlUnit}`,
-    market.hold ? `${market.hold.code}: ${market.hold.detail}` : market.mode,
+    market.hold
+      ? `${market.hold.code}: ${market.hold.detail}`
+      : [market.mode, market.heldBack].filter(Boolean).join(', but '),
   ]);
   return table([['MARKET', 'VENUE', 'FAIR', 'BIDS/ASKS', 'POSITION', 'P&L', 'STATE'], ...rows]);
 }

@@ -73,6 +73,8 @@ export class Engine implements Surroundings {
   setInstrument(id: string, instrument: Instrument): void {
     const running = this.markets.get(id);
     if (running) {
+      if (JSON.stringify(instrument) !== JSON.stringify(running.grid.instrument))
+        running.planner.refusals.onRulesChanged();
       running.grid = new Grid(instrument);
       running.touch();
       return;

@@ -14,6 +14,8 @@ export interface MarketStatus {
   readonly mode: Mode;
   /** Why it is not quoting. Undefined while it is. */
   readonly hold: Hold | undefined;
+  /** Which of its levels are held back while the rest are quoted, and why. */
+  readonly heldBack: string | undefined;
   /** The last good one. */
   readonly fair: number | undefined;
   readonly feedAgeMs: number;

@@ -15,7 +15,7 @@ function buyAndHedge(desk, id) {
 
 function moveAll(desk, mid) {
   for (const id of desk.engine.markets.keys()) desk.book(mid, id);
-  return desk.pass(300);
+  return desk.pass(3000);
 }
 
 describe("a hedge under the hedge market's own limits", () => {
@@ -46,7 +46,7 @@ describe('loss limits in a hedge group', () => {
   it('halt on what the group loses', () => {
     const desk = buyAndHedge(new Desk({ a: limited, h: {} }).pass(200), 'a');
     desk.move(1010, 'h');
-    expect(desk.pass(300).status().mode).toBe('halted');
+    expect(desk.pass(2000).status().mode).toBe('halted');
   });
 
   it("do not halt the hedge market for its leg's loss", () => {
@@ -58,13 +58,13 @@ describe('loss limits in a hedge group', () => {
     const desk = buyAndHedge(new Desk({ a: limited, h: {} }).pass(200), 'a');
     desk.account.handle({ type: 'book-lost', symbol: 'h', detail: 'closed' });
     desk.move(990);
-    expect(desk.pass(300).status().mode).toBe('quoting');
+    expect(desk.pass(2000).status().mode).toBe('quoting');
   });
 
   it('see no loss in a reload that changes the group, and go on counting', () => {
     const desk = moveAll(buyAndHedge(new Desk({ a: limited, h: {} }).pass(200), 'a'), 990);
     desk.configure({ a: { ...limited, hedge: undefined }, h: {} });
-    expect(desk.pass(300).status().mode).toBe('quoting');
+    expect(desk.pass(2000).status().mode).toBe('quoting');
     expect(moveAll(desk, 984).status().mode).toBe('halted');
   });
 

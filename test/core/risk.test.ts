@@ -51,7 +51,7 @@ describe('loss limits', () => {
     const desk = deskWith({ maxDailyLoss: '5' });
     desk.fill(desk.resting('bid')[0], 1);
     desk.move(993);
-    expectPulled(desk, 'halted');
+    expectPulled(desk.pass(1500), 'halted');
     desk.engine.setMode('a', 'paused', 'asked');
     expect(desk.pass(20_000).status().hold.detail).toMatch(/lost 6 today/);
     desk.engine.setMode('a', 'quoting', 'asked');
@@ -62,17 +62,17 @@ describe('loss limits', () => {
     const desk = deskWith({ maxDailyLoss: '5' });
     desk.fill(desk.resting('bid')[0], 1);
     desk.move(995);
-    desk.pass(200).wallOffsetMs += 86_400_000;
+    desk.pass(2000).wallOffsetMs += 86_400_000;
     desk.pass(200).move(991);
-    expect(desk.pass(200).status().mode).toBe('quoting');
+    expect(desk.pass(2000).status().mode).toBe('quoting');
   });
 
   it('halts on a drawdown from a profit', () => {
     const desk = deskWith({ maxDrawdown: '5' });
     desk.fill(desk.resting('bid')[0], 1);
     desk.move(1010);
-    desk.pass(200).move(1004);
-    expectPulled(desk, 'halted');
+    desk.pass(3000).move(1004);
+    expectPulled(desk.pass(1500), 'halted');
   });
 });
 
@@ -103,7 +103,7 @@ describe('pauses that end by themselves', () => {
 
   it('too-many-rejects', () => {
     const desk = deskWith({ maxRejects: { count: 4, intervalMs: 10_000 } });
-    desk.refusing = 'no-funds';
+    desk.refusing = 'other';
     desk.move(1000.2);
     expectPulled(desk.pass(1000), 'too-many-rejects');
     desk.refusing = undefined;

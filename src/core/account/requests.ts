@@ -1,23 +1,18 @@
 import type { Market } from '../market/market.js';
 import type { Dispatch, Issued } from '../orders/commands.js';
-import type { Reason } from '../orders/order.js';
 import type { Step } from '../scheduler/step.js';
 import type { Outcome, RejectReason } from '../venue/commands.js';
 import type { Cost } from '../venue/dialect.js';
 import type { Account } from './account.js';
 
-/** Refusals that races and outages bring about, and that say nothing against our requests. */
-const ROUTINE: readonly RejectReason[] = [
-  'offline',
-  'rate-limit',
-  'not-found',
-  'not-amendable',
-  'would-cross',
-];
+/** Refusals with no known cure. They count toward `maxRejects`. */
+const UNEXPLAINED: readonly RejectReason[] = ['expired', 'not-authorised', 'other'];
+/** Refusals that a change in the market's rules would explain. */
+const ABOUT_RULES: readonly RejectReason[] = ['bad-price', 'bad-size', 'market-closed'];
 
 interface Sent extends Issued {
   readonly market: Market;
-  readonly reason: Reason;
+  readonly step: Step;
   readonly sentAtMs: number;
   /** Shared by the commands of one batch, and cleared once charged. */
   readonly bill: { cost: Cost | undefined };
@@ -51,8 +46,8 @@ export class Requests {
     const { budget, clock, port } = this.account;
     const bill = { cost };
     const sentAtMs = clock.monotonicMs();
-    for (const [{ command, order, created }, { reason }] of batch) {
-      this.inFlight.set(command.id, { command, order, created, market, reason, sentAtMs, bill });
+    for (const [{ command, order, created }, step] of batch) {
+      this.inFlight.set(command.id, { command, order, created, market, step, sentAtMs, bill });
     }
     budget.take(cost);
     port.send(batch.map(([{ command }]) => command));
@@ -67,15 +62,18 @@ export class Requests {
     const sent = timely ?? this.overdue.get(commandId);
     if (!sent) return;
     this.overdue.delete(commandId);
-    const { market, command, order, created } = sent;
+    const { market, command, order, created, step } = sent;
     const refusal = outcome.kind === 'refused' || outcome.kind === 'removed' ? outcome : undefined;
     if (refusal?.reason === 'rate-limit') this.account.budget.backOff();
     if (timely) this.finish(sent, outcome, refusal?.reason !== 'offline');
     market.tracker.outcome(command, order, created, outcome);
-    if (!refusal || ROUTINE.includes(refusal.reason)) return;
+    if (!refusal) return;
+    const { reason, detail } = refusal;
+    if (step.action !== 'cancel') market.planner.refused(step, reason, detail);
+    if (ABOUT_RULES.includes(reason)) this.account.port.refreshRules(command.symbol);
     // A hedge that finds nothing at its price is no fault.
-    if (order.intent === 'take' && refusal.reason === 'other') return;
-    market.breakers.onReject(refusal.detail, market.settings.risk);
+    const missedHedge = order.intent === 'take' && reason === 'other';
+    if (UNEXPLAINED.includes(reason) && !missedHedge) market.breakers.onReject(detail, market.settings.risk);
     market.touch();
   }
 
@@ -93,7 +91,11 @@ export class Requests {
     }
   }
 
-  private finish({ command, market, reason, sentAtMs, bill }: Sent, outcome: Outcome, left: boolean): void {
+  private finish(
+    { command, market, step: { reason }, sentAtMs, bill }: Sent,
+    outcome: Outcome,
+    left: boolean,
+  ): void {
     const { budget, scheduler, clock } = this.account;
     this.inFlight.delete(command.id);
     if (bill.cost) budget.settle(bill.cost, left);

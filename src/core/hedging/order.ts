@@ -24,7 +24,8 @@ export function hedgeOrder(market: Market, side: Side): PlaceStep | undefined {
 /** It is cut to the market's limits, or the gate would refuse it for ever. */
 function hedgeTarget(market: Market, side: Side): Target | undefined {
   const { grid, quoter, limits, settings, hedge } = market;
-  const touch = quoter.levels(opposite(side), 1)[0]?.[0];
+  const offBook = grid.instrument.tradesOffBook ? quoter.fair : undefined;
+  const touch = quoter.levels(opposite(side), 1)[0]?.[0] ?? offBook;
   if (touch === undefined || quoter.fair === undefined) return undefined;
   const past = (price: number, bps: number): number => price * (1 + (signOf(side) * bps) / 10_000);
   const slippageBps = Math.min(...hedge.sources.map((source) => source.settings.hedge?.maxSlippageBps ?? 0));
@@ -39,5 +40,5 @@ function hedgeTarget(market: Market, side: Side): Target | undefined {
     wanted = minQty(wanted, grid.sizeWorth(limits.maxOpenNotional, price));
   }
   const size = grid.fit(wanted, price);
-  return size === 0n ? undefined : { ticks, price, size };
+  return size === 0n ? undefined : { ticks, price, size, level: -1 };
 }

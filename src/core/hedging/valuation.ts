@@ -30,13 +30,17 @@ export function assetMismatch({ grid, mark, hedge }: Market): string | undefined
  * The P&L of each market in the group, in this market's currency: one leg alone says little. A leg
  * without a price is valued at `fair`, since its last price would not offset the others' moves.
  */
-export function groupPnls({ grid, hedge }: Market, fair: number): Map<string, number | undefined> {
+export function groupPnls(
+  { grid, hedge }: Market,
+  fair: number,
+  priceOf: (member: Market) => number | undefined,
+): Map<string, number | undefined> {
   const unit = grid.instrument.kind === 'inverse' ? fair : 1;
   const pnls = new Map<string, number | undefined>();
   for (const [id, member] of hedge.group) {
     pnls.set(id, undefined);
     if (!member?.caughtUp) continue;
-    const price = member.quoter.fair ?? fair;
+    const price = priceOf(member) ?? fair;
     const pnl = member.holdings.ledger.pnl(price);
     pnls.set(id, (member.grid.instrument.kind === 'inverse' ? pnl * price : pnl) / unit);
   }

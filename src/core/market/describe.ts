@@ -14,6 +14,7 @@ export function describeMarket(market: Market, depth: number): MarketStatus {
     instrument: market.grid.instrument,
     mode: market.mode,
     hold: market.quoter.hold,
+    heldBack: market.planner.refusals.describe(market.clock.monotonicMs()),
     fair: mark,
     feedAgeMs: market.feed.ageMs,
     position: formatQty(ledger.position),

@@ -16,6 +16,7 @@ import { Breakers } from '../risk/breakers.js';
 import { type Limits, limitsOf } from '../risk/limits.js';
 import { LossLimits } from '../risk/loss-limits.js';
 import type { Mode } from '../risk/mode.js';
+import { SteadyPrice } from '../risk/steady-price.js';
 import type { Archive, SavedMarket } from '../saved.js';
 import { Planner } from '../scheduler/planner.js';
 import type { MarketSettings } from '../settings.js';
@@ -46,6 +47,7 @@ export class Market {
   readonly hedge: Hedge;
   readonly quoter = new Quoter(this);
   readonly planner = new Planner(this);
+  readonly steadyPrice = new SteadyPrice();
   private readonly inquiry = new Inquiry(this);
   private readonly losses: LossLimits;
   private readonly names: { readonly venue: string; readonly market: string };
@@ -168,6 +170,8 @@ export class Market {
   tick(nowMs: number): void {
     this.inquiry.tick(nowMs);
     if (this.planner.outdated) this.touch();
+    const reading = this.limitsLosses || this.hedge.group.size > 1 ? this.quoter.priceReading() : undefined;
+    if (reading) this.steadyPrice.sample(reading, nowMs);
     this.checkLosses();
     const cause = this.leaving ? undefined : this.feed.refreshDue(this.settings.risk);
     if (cause) this.account.port.refreshBook(this.settings.symbol, cause);
@@ -180,17 +184,29 @@ export class Market {
     else if (this.planner.timed(nowMs)) this.replan();
   }
 
+  private get limitsLosses(): boolean {
+    return (this.settings.risk.maxDailyLoss ?? this.settings.risk.maxDrawdown) !== undefined;
+  }
+
   checkLosses(): void {
     const { risk } = this.settings;
     const { fair } = this.quoter;
     this.awaited = undefined;
-    if (this.mode === 'halted' || (risk.maxDailyLoss ?? risk.maxDrawdown) === undefined) return;
+    if (!this.limitsLosses) this.losses.restart();
+    if (this.mode === 'halted' || !this.limitsLosses) return;
     // It does not trade in these states, and a P&L with fills missing would show gains and losses never made.
     if (this.leaving || !this.reconciled || fair === undefined) return;
-    const pnls = groupPnls(this, fair);
+    const steady = this.steadyPrice.value;
+    if (steady === undefined) return;
+    const pnls = groupPnls(this, steady, (member) => member.quoter.fair && member.steadyPrice.value);
     this.awaited = this.losses.awaited(pnls);
     if (this.awaited !== undefined) return;
-    const breach = this.losses.check(pnls, this.clock.wallMs(), risk);
+    const breach = this.losses.check(
+      pnls,
+      groupPnls(this, fair, (member) => member.quoter.fair),
+      this.clock.wallMs(),
+      risk,
+    );
     if (breach) this.setMode('halted', breach);
   }
 
@@ -212,7 +228,8 @@ export class Market {
     }
     if (!this.grid.instrument.tradable)
       return { code: 'not-tradable', detail: 'the venue has closed this market' };
-    return undefined;
+    const closure = this.planner.refusals.closure(this.clock.monotonicMs());
+    return closure === undefined ? undefined : { code: 'not-tradable', detail: closure };
   }
 
   /** It is leaving, and knows of no order that rests or may come to. */

@@ -71,6 +71,7 @@ function book(market: Market, fill: Fill, order: Order | undefined, inferred: bo
   market.tracker.filled(order, fill.venueId, size);
   market.hedge.traded(signed(fill.side, size), Number(fill.price));
   if (order?.intent !== 'take') market.quoter.filled(fill.side);
+  market.planner.refusals.onFill(fill.side, market.clock.monotonicMs());
   market.checkLosses();
   market.touch();
 }

@@ -5,6 +5,9 @@ import type { DecimalText } from '../venue/instrument.js';
 import { Order, type Quote, type Reason } from './order.js';
 import type { OrderStore } from './store.js';
 
+/** An add that gets no answer keeps its level for this many timeouts. */
+const TIMEOUTS_BEFORE_REPLACING = 4;
+
 /** A command, with the orders whose state it has put in the air. */
 export interface Issued {
   readonly command: Command;
@@ -29,6 +32,7 @@ export interface Placement {
   readonly intent: 'quote' | 'take';
   readonly price: DecimalText;
   readonly size: Qty;
+  readonly level: number;
   /** The quote that this order carries on, after a cancel that stood in for an amend. */
   readonly quote: Quote | undefined;
 }
@@ -49,7 +53,8 @@ export function place(dispatch: Dispatch, placement: Placement): Issued {
     price,
     size: formatQty(size),
   };
-  order.placing = true;
+  order.placingLevel = placement.level;
+  order.replaceableAtMs = dispatch.nowMs + TIMEOUTS_BEFORE_REPLACING * (dispatch.deadlineMs - dispatch.nowMs);
   expect(dispatch, order, command);
   dispatch.store.add(order);
   return { command, order, created: order };

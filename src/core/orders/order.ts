@@ -80,8 +80,10 @@ export class Order {
   retired: Reason | undefined;
   refusals = 0;
   cancelsSent = 0;
-  /** It was sent as an add, whose result is still open. */
-  placing = false;
+  /** The level that it was added for, until the add's result is known. */
+  placingLevel: number | undefined;
+  /** If a lookup from this time on does not find it, its level gets another order. */
+  replaceableAtMs = Number.POSITIVE_INFINITY;
   /** No command before this time. */
   holdUntilMs = 0;
 

@@ -9,6 +9,8 @@ import type { OrderStore } from './store.js';
 const GRACE_MS = 500;
 /** Once a venue has acknowledged a request, or removed an order, it shows the result within this. */
 const SETTLE_MS = 8000;
+/** A lookup may not show an order for this long after the venue took it. */
+const READ_LAG_MS = 2500;
 const RETRY_MS = 500;
 const MAX_RETRY_MS = 8000;
 /** An order whose amends are refused this often in a row is cancelled. */
@@ -47,6 +49,7 @@ export class OrderTracker {
         }
         if (current) this.doubt(order, GRACE_MS);
         if (unseen) this.doubt(unseen, GRACE_MS);
+        if (unseen && command.action === 'place') this.expectSoon(unseen);
         return;
       case 'removed':
         if (unseen && unseen.venueId === undefined) this.close(unseen);
@@ -146,9 +149,19 @@ export class OrderTracker {
       this.close(order);
     } else {
       if (order.phase === 'pending') order.phase = 'missing';
-      const untilExpiryMs = order.expiresAtMs - this.clock.monotonicMs();
-      this.doubt(order, Math.min(untilExpiryMs, retryDelayMs(order.checks + 2)));
+      // It still counts as exposure, and is cancelled if it turns up.
+      const replaced = askedAtMs >= order.replaceableAtMs;
+      if (replaced) order.retired = 'surplus';
+      const dueAtMs = replaced ? order.expiresAtMs : Math.min(order.expiresAtMs, order.replaceableAtMs);
+      this.doubt(order, Math.min(dueAtMs - this.clock.monotonicMs(), retryDelayMs(order.checks + 2)));
     }
+  }
+
+  /** The venue has answered an add without saying what came of it. The slower it was, the longer we wait. */
+  private expectSoon(order: Order): void {
+    const nowMs = this.clock.monotonicMs();
+    const patienceMs = Math.max(READ_LAG_MS, 3 * (nowMs - order.createdAtMs));
+    order.replaceableAtMs = Math.min(order.replaceableAtMs, nowMs + patienceMs);
   }
 
   close(order: Order): void {
@@ -164,7 +177,7 @@ export class OrderTracker {
 
   private refused(order: Order, command: Command, outcome: Outcome & { kind: 'refused' }): void {
     if (command.action === 'amend') order.amend = undefined;
-    const untouched = outcome.reason === 'offline' || outcome.reason === 'rate-limit';
+    const untouched = ['offline', 'rate-limit', 'symbol-rate-limit'].includes(outcome.reason);
     if (!untouched) order.refusals++;
     if (command.action === 'cancel' || outcome.reason === 'offline') {
       order.holdUntilMs = this.clock.monotonicMs() + retryDelayMs(order.refusals);

@@ -3,6 +3,7 @@ import type { Market } from '../market/market.js';
 import { fairPrice, withoutOwn } from '../market-data/fair-price.js';
 import { Volatility } from '../market-data/volatility.js';
 import { room } from '../risk/gate.js';
+import type { PriceReading } from '../risk/steady-price.js';
 import type { Target, Targets } from '../scheduler/step.js';
 import type { FairPriceSettings, MarketSettings } from '../settings.js';
 import type { Level, MarketView, Quotes, Strategy, StrategyContext } from '../strategy.js';
@@ -37,7 +38,7 @@ export class Quoter {
 
   update(): void {
     const { market } = this;
-    this.fair = this.findFair();
+    this.fair = this.priceReading()?.fair;
     if (this.fair !== undefined) {
       market.mark = this.fair;
       market.breakers.onFair(this.fair, market.settings.risk);
@@ -54,7 +55,10 @@ export class Quoter {
   /** What keeps the market from sending anything but cancels. */
   obstacle(): Hold | undefined {
     const { market } = this;
-    const hold = market.restriction() ?? market.breakers.hold ?? market.feed.problem(market.settings.risk);
+    const hold =
+      market.restriction() ??
+      market.breakers.hold ??
+      (this.offBook ? undefined : market.feed.problem(market.settings.risk));
     if (hold || this.fair !== undefined) return hold;
     const source = market.settings.fairPrice.market;
     const detail = source
@@ -86,16 +90,33 @@ export class Quoter {
     }
   }
 
-  private findFair(): number | undefined {
+  priceReading(): PriceReading | undefined {
     const { market, method } = this.market.settings.fairPrice;
-    return (market === undefined ? this : this.market.read(market)?.quoter)?.bookPrice(method);
+    const reading = (market === undefined ? this : this.market.read(market)?.quoter)?.bookPrice(method);
+    return reading || !this.offBook ? reading : this.hedgedPrice();
   }
 
-  private bookPrice(method: FairPriceSettings['method']): number | undefined {
+  /** It only takes hedges, and those do not need its book. */
+  private get offBook(): boolean {
+    return this.market.grid.instrument.tradesOffBook === true && !this.market.settings.strategy;
+  }
+
+  /** The price of a market that is hedged here. One in another asset would make the limit price nonsense. */
+  private hedgedPrice(): PriceReading | undefined {
+    const base = this.market.grid.instrument.base.toUpperCase();
+    for (const { settings, grid } of this.market.hedge.sources) {
+      if (grid.instrument.base.toUpperCase() !== base) continue;
+      const reading = this.market.read(settings.id)?.quoter.priceReading();
+      if (reading) return reading;
+    }
+    return undefined;
+  }
+
+  private bookPrice(method: FairPriceSettings['method']): PriceReading | undefined {
     if (this.market.feed.problem(this.market.settings.risk)) return undefined;
     const bid = this.levels('bid', 1)[0];
     const ask = this.levels('ask', 1)[0];
-    return bid && ask && fairPrice(method, bid, ask);
+    return bid && ask && { fair: fairPrice(method, bid, ask), bid: bid[0], ask: ask[0] };
   }
 
   private quote(): Targets | Hold {
@@ -200,7 +221,7 @@ export class Quoter {
 
   private readonly viewOf = (id: string): MarketView | undefined => {
     const other = this.market.read(id);
-    const price = other?.quoter.bookPrice(other.settings.fairPrice.method);
+    const price = other?.quoter.bookPrice(other.settings.fairPrice.method)?.fair;
     return price === undefined ? undefined : other?.quoter.context(price);
   };
 }

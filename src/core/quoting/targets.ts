@@ -33,10 +33,12 @@ export function toTargets(levels: readonly Level[], bounds: Bounds): Target[] {
   const targets: Target[] = [];
   let sizeLeft = bounds.maxSize;
   let notionalLeft = bounds.maxNotional;
+  let level = -1;
 
-  for (const level of bestFirst(levels, side)) {
-    const wanted = sizeOf(level);
-    let ticks = grid.round(side, level.price - sign * bounds.widening);
+  for (const asked of bestFirst(levels, side)) {
+    level++;
+    const wanted = sizeOf(asked);
+    let ticks = grid.round(side, asked.price - sign * bounds.widening);
     if (passive !== undefined && (ticks - passive) * sign > 0) ticks = passive;
     const price = grid.price(ticks);
     if (ticks <= 0 || Math.abs(price / fair - 1) * 10_000 > bounds.maxDistanceBps) continue;
@@ -46,7 +48,7 @@ export function toTargets(levels: readonly Level[], bounds: Bounds): Target[] {
     if (notionalLeft !== undefined) size = minQty(size, grid.sizeWorth(notionalLeft, price));
     if (size < uncutSize) size = grid.fit(size, price);
     if (size === 0n || targets.length >= bounds.maxOrders) continue;
-    targets.push(size < uncutSize ? { ticks, price, size, uncutSize } : { ticks, price, size });
+    targets.push(size < uncutSize ? { ticks, price, size, level, uncutSize } : { ticks, price, size, level });
     sizeLeft -= size;
     if (notionalLeft !== undefined) notionalLeft -= grid.notional(size, price);
   }

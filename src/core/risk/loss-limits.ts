@@ -16,29 +16,34 @@ export class LossLimits {
     return Object.keys(this.marks?.parts ?? {}).find((id) => pnls.has(id) && pnls.get(id) === undefined);
   }
 
-  /** Returns the breach in words, if there is one. */
-  check(pnls: Pnls, wallMs: number, risk: RiskSettings): string | undefined {
+  /**
+   * Returns the breach in words, if there is one. `pnls` are at steady prices, which trail a real move, and
+   * `latest` at the latest prices, which may be a spike. A loss or a peak counts as far as both show it.
+   */
+  check(pnls: Pnls, latest: Pnls, wallMs: number, risk: RiskSettings): string | undefined {
     const known = [...pnls].filter((part): part is [string, number] => part[1] !== undefined);
     const pnl = sum(known);
+    const latestPnl = sum(known.map(([id]) => [id, latest.get(id) ?? 0]));
     const parts = Object.fromEntries(known);
     const day = Math.floor(wallMs / DAY_MS);
-    const last = this.marks ?? { day, dayStartPnl: pnl, peakPnl: pnl };
+    const last = this.marks ?? { day, dayStartPnl: pnl, peakPnl: Math.min(pnl, latestPnl) };
     // What a market brings into the group, or takes out of it, is neither a gain nor a loss.
     const lastParts = last.parts ?? parts;
     const shift = sumBeyond(parts, lastParts) - sumBeyond(lastParts, parts);
     const marks = {
       day: Math.max(day, last.day),
-      dayStartPnl: day > last.day ? pnl : last.dayStartPnl + shift,
-      peakPnl: Math.max(pnl, last.peakPnl + shift),
+      // A day starts from the last P&L that was checked, so what was lost while nobody looked counts today.
+      dayStartPnl: (day > last.day ? sum(Object.entries(lastParts)) : last.dayStartPnl) + shift,
+      peakPnl: Math.max(Math.min(pnl, latestPnl), last.peakPnl + shift),
       parts,
     };
     this.marks = marks;
 
-    const lost = marks.dayStartPnl - pnl;
+    const lost = marks.dayStartPnl - Math.max(pnl, latestPnl);
     if (lost > Number(risk.maxDailyLoss ?? Number.POSITIVE_INFINITY)) {
       return `lost ${Number(lost.toPrecision(6))} today, over maxDailyLoss of ${risk.maxDailyLoss}`;
     }
-    const drawdown = marks.peakPnl - pnl;
+    const drawdown = marks.peakPnl - Math.max(pnl, latestPnl);
     if (drawdown > Number(risk.maxDrawdown ?? Number.POSITIVE_INFINITY)) {
       return `P&L is ${Number(drawdown.toPrecision(6))} below its peak, over maxDrawdown of ${risk.maxDrawdown}`;
     }

@@ -19,7 +19,7 @@ export interface SideState {
   readonly targets: readonly Target[];
   /** Quotes that were cancelled in place of an amend, and that new orders carry on, in this order. */
   readonly carried: readonly Quote[];
-  mayPlace(): boolean;
+  mayPlace(level: number): boolean;
   readonly nowMs: number;
   readonly grid: Grid;
   readonly rules: AmendRules;
@@ -61,7 +61,7 @@ class SidePlan {
     if (this.spare.length > 0) this.bringBack();
     if (this.spare.length > 0) this.move();
     const vacant = state.targets.length - slots;
-    if (vacant > 0 && state.mayPlace()) this.add(this.gaps.slice(0, vacant));
+    if (vacant > 0) this.add(this.gaps.slice(0, vacant).filter(({ target }) => state.mayPlace(target.level)));
   }
 
   /** Pairs orders with targets by price, so that a ladder that shifts one step needs one amend. */
@@ -162,7 +162,7 @@ class SidePlan {
     gaps.forEach((gap, index) => {
       const { ticks, price } = this.inStep(gap).target;
       const left = grid.fit(this.wanted(carried[index], gap.target), price);
-      const target = { ticks, price, size: left || gap.target.size };
+      const target = { ticks, price, size: left || gap.target.size, level: gap.target.level };
       const turn = gap.level;
       this.steps.push({
         action: 'place',
@@ -203,7 +203,7 @@ class SidePlan {
       action: 'amend',
       side,
       order,
-      target: { ticks, price, size },
+      target: { ticks, price, size, level: target.level },
       reason,
       rank,
       turn,
@@ -267,11 +267,11 @@ function gapRank(gap: Gap): Rank {
 }
 
 /**
- * A lost add keeps its slot until it can no longer arrive, so there is never one order too many. A lost
- * replacement gives it up: the venue has removed the old order, and the gap is refilled.
+ * A lost add keeps its slot until it is given up as surplus, so that a slow venue gets no duplicate. A lost
+ * replacement has none: the venue has removed the old order, and the gap is refilled.
  */
 function holdsSlot(order: Order): boolean {
-  return order.counted && !(order.phase === 'missing' && order.origin);
+  return order.counted && !(order.phase === 'missing' && (order.origin || order.retired === 'surplus'));
 }
 
 /** While an order is being replaced, its replacement stands for the quote. */

@@ -1,23 +1,17 @@
 import type { Market } from '../market/market.js';
 import { amend, cancel, type Dispatch, type Issued, place } from '../orders/commands.js';
 import type { Order, Quote } from '../orders/order.js';
-import { retryDelayMs } from '../orders/tracker.js';
 import { pastLimits, refusal } from '../risk/gate.js';
 import { SIDES } from '../units/side.js';
-import type { Side } from '../venue/commands.js';
+import type { RejectReason, Side } from '../venue/commands.js';
 import { planSide, type SideState } from './plan.js';
+import { Refusals } from './refusals.js';
 import { describes, findSettled, meets, type Settled } from './settled.js';
-import { byValue, cancelInstead, Rank, type Step } from './step.js';
-
-/** A missed hedge or a crossing add is tried again this soon: the book will have moved on. */
-const FIRST_RETRY_MS = 100;
+import { type AmendStep, byValue, cancelInstead, type PlaceStep, Rank, type Step } from './step.js';
 
 interface SideMemory {
   /** Quotes that were cancelled in place of an amend, for the next orders to carry on. */
   carried: Quote[];
-  /** Adds in a row that came to nothing. */
-  failures: number;
-  placeAfterMs: number;
   settled: Settled | undefined;
 }
 
@@ -25,11 +19,12 @@ interface SideMemory {
 export class Planner {
   /** When it last sent a command, or last had nothing to send. */
   servedAtMs = 0;
+  readonly refusals = new Refusals();
   private planned: readonly Step[] | undefined;
   private plannedAtMs = 0;
   private readonly sides: Record<Side, SideMemory> = {
-    bid: { carried: [], failures: 0, placeAfterMs: 0, settled: undefined },
-    ask: { carried: [], failures: 0, placeAfterMs: 0, settled: undefined },
+    bid: { carried: [], settled: undefined },
+    ask: { carried: [], settled: undefined },
   };
 
   constructor(private readonly market: Market) {}
@@ -62,16 +57,13 @@ export class Planner {
   /** Whether the plan could change with time alone, as a wait after a refusal runs out. */
   timed(nowMs: number): boolean {
     const recent = (untilMs: number): boolean => untilMs > this.plannedAtMs && untilMs <= nowMs;
-    return SIDES.some(
-      (side) =>
-        recent(this.sides[side].placeAfterMs) ||
-        this.market.orders[side].some((order) => recent(order.holdUntilMs)),
-    );
+    if (this.refusals.activeSince(this.plannedAtMs)) return true;
+    return SIDES.some((side) => this.market.orders[side].some((order) => recent(order.holdUntilMs)));
   }
 
   /** The step, or what to do in its place if the risk gate refuses it. */
   vet(step: Step): Step | undefined {
-    const refused = refusal(this.market, step);
+    const refused = this.refusals.delays(step, this.plannedAtMs) ? 'held' : refusal(this.market, step);
     if (refused === undefined) return step;
     if (step.action !== 'amend') return undefined;
     if (step.rank === Rank.aggressive) return cancelInstead(step);
@@ -88,7 +80,8 @@ export class Planner {
         // A quote with less than the minimum left is over, and its place goes to a full new one.
         const last = intent === 'quote' ? carried.shift() : undefined;
         const quote = step.continues ? last : undefined;
-        return place(dispatch, { side, intent, price: grid.format(target.ticks), size: target.size, quote });
+        const { ticks, size, level } = target;
+        return place(dispatch, { side, intent, price: grid.format(ticks), size, level, quote });
       }
       case 'amend':
         return amend(
@@ -104,16 +97,18 @@ export class Planner {
     }
   }
 
-  /** Slows down adds that keep coming to nothing, so that no refusal turns into a loop. */
   noteChange(order: Order): void {
-    const memory = this.sides[order.side];
-    memory.settled = undefined;
-    if (!order.placing || order.phase === 'pending' || order.phase === 'missing') return;
-    order.placing = false;
-    memory.failures = order.phase === 'closed' && order.filled === 0n ? memory.failures + 1 : 0;
-    if (memory.failures === 0) return;
-    const delayMs = memory.failures <= 3 ? FIRST_RETRY_MS : retryDelayMs(memory.failures - 3);
-    memory.placeAfterMs = this.market.clock.monotonicMs() + delayMs;
+    const { side, phase, placingLevel } = order;
+    this.sides[side].settled = undefined;
+    if (placingLevel === undefined || phase === 'pending' || phase === 'missing') return;
+    order.placingLevel = undefined;
+    const useful = phase !== 'closed' || order.filled > 0n;
+    this.refusals.onAddEnded(side, placingLevel, useful, this.market.clock.monotonicMs());
+  }
+
+  refused(step: PlaceStep | AmendStep, reason: RejectReason, detail: string): void {
+    const orders = this.standing(step.side);
+    this.refusals.onRefusal({ reason, detail, step, orders }, this.market.clock.monotonicMs());
   }
 
   private plan(nowMs: number): Step[] {
@@ -121,7 +116,7 @@ export class Planner {
     const steps = this.planSide('bid', nowMs);
     for (const step of this.planSide('ask', nowMs)) steps.push(step);
     const take = this.market.hedge.step();
-    if (take && nowMs >= this.sides[take.side].placeAfterMs) steps.push(take);
+    if (take && this.refusals.mayAdd(take.side, take.target.level, nowMs)) steps.push(take);
     return steps.length > 1 ? steps.sort(byValue) : steps;
   }
 
@@ -129,8 +124,9 @@ export class Planner {
     const { quoter, orders, grid, account, settings } = this.market;
     const { requote } = settings;
     const memory = this.sides[side];
-    const targets = quoter.targets[side];
-    if (memory.carried.length > 0) this.trimCarried(side, targets.length);
+    const targets = this.refusals.usable(side, quoter.targets[side], nowMs);
+    // A quote is carried on only while a level is vacant for it.
+    if (memory.carried.length > 0) memory.carried.splice(Math.max(0, targets.length - this.standing(side)));
     memory.settled ??= findSettled(orders.ranked(side), targets);
     if (memory.settled && meets(memory.settled, targets, requote.toleranceBps)) return [];
 
@@ -140,7 +136,7 @@ export class Planner {
       targets,
       carried: memory.carried,
       // Orders left from an earlier run go before any new one comes.
-      mayPlace: () => nowMs >= memory.placeAfterMs && !orders.all.some(isStray),
+      mayPlace: (level) => this.refusals.mayAdd(side, level, nowMs) && !orders.all.some(isStray),
       nowMs,
       grid,
       rules: account.dialect.amend,
@@ -151,12 +147,10 @@ export class Planner {
     return planSide({ ...state, requote: { ...requote, sizeTolerance: 0 } });
   }
 
-  /** A quote is carried on only while a level is vacant for it. */
-  private trimCarried(side: Side, levels: number): void {
-    const standing = this.market.orders[side].filter(
-      (order) => order.intent === 'quote' && order.counted && !order.retired,
-    );
-    this.sides[side].carried.splice(Math.max(0, levels - standing.length));
+  /** How many quotes rest, or are on their way, and are meant to stay. */
+  private standing(side: Side): number {
+    const stands = (order: Order): boolean => order.intent === 'quote' && order.counted && !order.retired;
+    return this.market.orders[side].filter(stands).length;
   }
 
   /** Whether sizes must be exact: to get back within a limit, or to free the room that an add lacks. */

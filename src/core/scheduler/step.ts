@@ -9,6 +9,8 @@ export interface Target {
   /** The same price as a float, for comparing. */
   readonly price: number;
   readonly size: Qty;
+  /** Its place among the strategy's levels on this side, from 0. A hedge has -1. */
+  readonly level: number;
   /** The level's own size, where the room left under a position or notional limit has cut it. */
   readonly uncutSize?: Qty;
 }

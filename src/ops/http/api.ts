@@ -27,7 +27,10 @@ export interface VenueSummary extends Omit<AccountStatus, 'id'> {
 }
 
 export interface MarketSummary
-  extends Pick<MarketStatus, 'id' | 'venue' | 'mode' | 'hold' | 'fair' | 'position' | 'maxPosition'> {
+  extends Pick<
+    MarketStatus,
+    'id' | 'venue' | 'mode' | 'hold' | 'heldBack' | 'fair' | 'position' | 'maxPosition'
+  > {
   readonly symbol: string;
   readonly tick: DecimalText;
   readonly sizeUnit: string;

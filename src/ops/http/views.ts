@@ -36,7 +36,7 @@ export async function summariseMarkets(config: Config, engine: EngineView): Prom
 }
 
 export function summarise(status: MarketStatus): MarketSummary {
-  const { id, venue, mode, hold, fair, position, maxPosition, instrument, sides } = status;
+  const { id, venue, mode, hold, heldBack, fair, position, maxPosition, instrument, sides } = status;
   const inverse = instrument.kind === 'inverse';
   return {
     id,
@@ -44,6 +44,7 @@ export function summarise(status: MarketStatus): MarketSummary {
     symbol: instrument.symbol,
     mode,
     hold,
+    heldBack,
     fair,
     tick: instrument.tick,
     position,
