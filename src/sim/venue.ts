@@ -1,4 +1,5 @@
 import type { Instrument } from '../core/venue/instrument.js';
+import { ErrorPages } from './error-page.js';
 import { Exchange } from './exchange/exchange.js';
 import { Listeners, type Unsubscribe } from './listeners.js';
 import { Random } from './random.js';
@@ -65,6 +66,8 @@ export interface SimVenue {
   onOrderRequest(listener: (request: ArrivedRequest) => void): Unsubscribe;
   /** Runs just before the server applies a request, so that a test can race a fill against it. */
   beforeApply(hook: (request: OrderRequest) => void): Unsubscribe;
+  /** Until it is undone, a proxy answers each request or upgrade whose path has this text with HTML. */
+  serveErrorPage(pathPart: string, status?: number): Unsubscribe;
   close(): void;
 }
 
@@ -122,8 +125,11 @@ export class SimBase {
   }
 
   venue(identity: Identity): SimVenue {
+    const pages = new ErrorPages();
     return {
       ...identity,
+      server: pages.before(identity.server),
+      serveErrorPage: (pathPart, status = 502) => pages.add(pathPart, status),
       exchange: this.exchange,
       symbol: this.symbol,
       counters: this.counters,

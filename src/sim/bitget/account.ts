@@ -8,7 +8,7 @@ import type { Params } from './params.js';
 import { closesLeg, type Holding, type Leg, legOpenedBy, Positions } from './positions.js';
 import { type Api, Refusal } from './refusal.js';
 import { isNth, type Switches } from './switches.js';
-import { checkTerms, notesOf, type Ticket } from './terms.js';
+import { checkTerms, type Notes, notesOf, type Ticket } from './terms.js';
 
 interface Placed {
   readonly order: Order;
@@ -138,6 +138,7 @@ export class Account {
     checkTerms(contract, ticket, this.switches);
     this.checkClientIdIsFree(clientId);
     this.checkCaps(contract);
+    this.setMarginMode(contract, notes.marginMode);
     const closing = notes.reduceOnly || closesLeg(side, notes.leg ?? 'net');
     if (!closing && this.margin.forOrder(contract, price, size) > this.freeMargin()) {
       throw new Refusal('no-margin');
@@ -183,6 +184,19 @@ export class Account {
       this.exchange.forceFill(order.id, Math.ceil((order.size - order.filled) / 2));
     }
     return isNth(this.modifies, this.switches.failModifyEvery);
+  }
+
+  marginMode({ symbol }: Contract): Notes['marginMode'] {
+    return this.switches.isolatedSymbols.includes(symbol) ? 'isolated' : 'crossed';
+  }
+
+  setMarginMode(contract: Contract, mode: Notes['marginMode']): void {
+    if (mode === this.marginMode(contract)) return;
+    if (this.openOrders([contract]).length > 0 || this.holdings([contract]).some(({ size }) => size !== 0)) {
+      throw new Refusal('margin-mode-in-use');
+    }
+    const others = this.switches.isolatedSymbols.filter((symbol) => symbol !== contract.symbol);
+    this.switches.isolatedSymbols = mode === 'isolated' ? [...others, contract.symbol] : others;
   }
 
   setPositionMode(mode: Switches['positionMode']): void {

@@ -36,6 +36,8 @@ export interface PlannedFailure {
   readonly endpoint?: string;
   /** The request takes effect although its answer is an error. */
   readonly applied?: boolean;
+  /** `Planned failure` unless given. */
+  readonly message?: string;
 }
 
 const ORDER_PATHS = { classic: 'POST /api/v2/mix/order/', unified: 'POST /api/v3/trade/' } as const;
@@ -46,7 +48,7 @@ export class Endpoints {
   readonly limits: Limits;
   readonly modifies = new ModifyArrivals();
   private readonly byName = new Map<string, Endpoint>();
-  private plannedFailure: PlannedFailure | undefined;
+  private readonly plannedFailures: PlannedFailure[] = [];
 
   constructor(
     private readonly account: Account,
@@ -64,7 +66,7 @@ export class Endpoints {
   }
 
   failNext(failure: PlannedFailure): void {
-    this.plannedFailure = failure;
+    this.plannedFailures.push(failure);
   }
 
   /** `authorise` throws a `Refusal` if the caller may not use the endpoint. */
@@ -81,12 +83,12 @@ export class Endpoints {
       if (switches.throttledOrdersApply && endpoint.action) run();
       return this.throttled(nowMs);
     }
-    const failure = this.plannedFailure;
-    if (failure && endpoint.name.endsWith(failure.endpoint ?? '')) {
-      this.plannedFailure = undefined;
+    const failure = this.plannedFailures.find((planned) => endpoint.name.endsWith(planned.endpoint ?? ''));
+    if (failure) {
+      this.plannedFailures.splice(this.plannedFailures.indexOf(failure), 1);
       if (failure.applied) run();
       if (failure.code === '429') return this.throttled(nowMs);
-      return { kind: 'error', code: failure.code, message: 'Planned failure' };
+      return { kind: 'error', code: failure.code, message: failure.message ?? 'Planned failure' };
     }
     const data = run();
     return data instanceof Refusal ? errorAnswer(data, endpoint.api) : { kind: 'data', data };

@@ -6,6 +6,7 @@ import type { Params } from './params.js';
 import { Refusal } from './refusal.js';
 
 const DAY_MS = 86_400_000;
+const REACH_DAYS = 90;
 const MAX_PAGE = 100;
 
 interface Page<Row> {
@@ -33,8 +34,12 @@ export function orderPage(
   params: Params,
   maxSpanDays: number,
 ): Page<Order> {
-  const within = timeFilter(params, maxSpanDays);
-  const shown = orders.filter((order) => within(order.createdAtMs) && isQueryable(account, order));
+  const within = timeFilter(account, params, maxSpanDays);
+  const ranged = (params.raw('startTime') ?? params.raw('endTime')) !== undefined;
+  // With no range, an open order is listed however old it is.
+  const inRange = (order: Order): boolean =>
+    (!ranged && order.status === 'open') || within(order.createdAtMs);
+  const shown = orders.filter((order) => inRange(order) && isQueryable(account, order));
   return pageOf(account, 'order', shown, params);
 }
 
@@ -47,7 +52,7 @@ export function fillPage(
   const { readLagMs } = account.switches;
   const newestMs = readLagMs > 0 ? account.base.now() - readLagMs : Number.POSITIVE_INFINITY;
   const symbols = new Set(contracts.map(({ symbol }) => symbol));
-  const within = timeFilter(params, maxSpanDays);
+  const within = timeFilter(account, params, maxSpanDays);
   const orderId = params.optional('orderId');
   const shown = account.exchange
     .fills()
@@ -56,8 +61,18 @@ export function fillPage(
   return pageOf(account, 'fill', shown, params);
 }
 
-function timeFilter(params: Params, maxSpanDays: number): (atMs: number) => boolean {
-  const [startMs, endMs] = [params.integer('startTime'), params.integer('endTime')];
+function timeFilter(
+  { base, switches }: Account,
+  params: Params,
+  maxSpanDays: number,
+): (atMs: number) => boolean {
+  let [startMs, endMs] = [params.integer('startTime'), params.integer('endTime')];
+  if (switches.strictHistory) {
+    const earliestMs = Math.floor(base.now()) - REACH_DAYS * DAY_MS;
+    endMs ??= Math.max(Math.floor(base.now()), startMs ?? 0);
+    startMs ??= Math.max(earliestMs, endMs - maxSpanDays * DAY_MS);
+    if (startMs < earliestMs) throw new Refusal('bad-parameter', `history goes back ${REACH_DAYS} days`);
+  }
   if (startMs !== undefined && endMs !== undefined) {
     if (endMs < startMs || endMs - startMs > maxSpanDays * DAY_MS) {
       throw new Refusal('bad-parameter', `endTime must follow startTime by at most ${maxSpanDays} days`);

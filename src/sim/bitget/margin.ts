@@ -7,7 +7,6 @@ import { Refusal } from './refusal.js';
 /** Margin is a rough gate here, in floats: fixed collateral, no profit or loss, no liquidation. */
 export class Margin {
   private readonly leverages = new Map<string, number>();
-  private readonly modes = new Map<string, string>();
 
   leverage({ symbol }: Contract): number {
     return this.leverages.get(symbol) ?? 10;
@@ -17,14 +16,6 @@ export class Margin {
     const leverage = params.integer('leverage', 1, 100);
     if (leverage === undefined) throw new Refusal('bad-parameter', 'leverage');
     this.leverages.set(symbol, leverage);
-  }
-
-  mode({ symbol }: Contract): string {
-    return this.modes.get(symbol) ?? 'crossed';
-  }
-
-  setMode({ symbol }: Contract, params: Params): void {
-    this.modes.set(symbol, params.choice('marginMode', ['crossed', 'isolated']));
   }
 
   /** In the quote currency. */

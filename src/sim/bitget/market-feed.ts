@@ -15,6 +15,8 @@ interface BookFormat {
   readonly intervalMs: number;
   /** After its first snapshot the channel sends changes, not further snapshots. */
   readonly updates: boolean;
+  /** Nothing is sent until the book changes. */
+  readonly opensSilently?: boolean;
   readonly firstUpdateOverlaps?: boolean;
   /** A frame's item, less its sequence numbers. `book` is the client's view after this frame. */
   item(levels: Depth, book: Depth): object;
@@ -82,7 +84,9 @@ export class MarketFeed {
         else push(frame.action, frame.data);
         if (intervalMs > 0) cancelPause = timers.after(intervalMs, publish);
       };
-      publish();
+      if (!format.opensSilently) publish();
+      // A channel of snapshots notes the present book, so that changes below its depth keep it silent.
+      else if (!format.updates) nextFrame();
       const unsubscribe = this.feedOf(contract.symbol).changes.add(() => {
         if (cancelPause === undefined) publish();
       });

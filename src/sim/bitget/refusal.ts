@@ -18,6 +18,7 @@ const CAUSES = {
   'unknown-symbol': ['40034', '25100', 'No such symbol or product type'],
   'batch-too-large': ['40306', '25200', 'A batch holds at most 20 orders'],
   'wrong-position-mode': ['40774', '25236', 'The order does not fit the position mode'],
+  'margin-mode-in-use': ['45117', '45117', 'The margin mode cannot be adjusted with positions or orders'],
   'not-tradable': ['40844', '25101', 'The symbol is under maintenance'],
   delisted: ['40309', '25104', 'The symbol has been removed'],
   'bad-price': ['45115', '25244', 'The price is not a multiple of the tick'],

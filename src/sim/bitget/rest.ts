@@ -34,7 +34,8 @@ export class Rest {
     const { kind, base, switches } = this.account;
     const demo = request.headers.paptrading === '1';
     checkKey(request);
-    if (switches.key === (demo ? 'live' : 'demo')) throw new Refusal('wrong-environment');
+    if (switches.key === 'misplaced' || switches.key === (demo ? 'live' : 'demo'))
+      throw new Refusal('wrong-environment');
     if (endpoint.api !== kind) throw new Refusal('wrong-account-kind');
     checkSignature(request, base.now());
     if (demo && endpoint.liveOnly) throw new Refusal('unknown-path');

@@ -3,8 +3,10 @@ import type { Api } from './refusal.js';
 /** A server reads its switches at each use, so a test may change them while it runs. */
 interface SharedSwitches {
   positionMode: 'one_way_mode' | 'hedge_mode';
-  /** A demo key needs the `paptrading: 1` header, and a live key must not have it. */
-  key: 'any' | 'demo' | 'live';
+  /** A demo key needs the `paptrading: 1` header, and a live key must not have it. `misplaced` fits neither. */
+  key: 'any' | 'demo' | 'live' | 'misplaced';
+  /** Symbols in isolated margin. An order in the other mode is refused, or switches a symbol that is idle. */
+  isolatedSymbols: readonly string[];
   /** Collateral in the quote currency, shared by all contracts. */
   balance: number;
   /** The HTTP status of every refusal but a 429. */
@@ -34,6 +36,8 @@ interface SharedSwitches {
   readLagMs: number;
   /** How long queries find an order that was cancelled with no fill. */
   cancelledRetentionMs: number;
+  /** History goes back 90 days, and a range with one end missing counts from or up to now. */
+  strictHistory: boolean;
   pageOrder: 'newest-first' | 'oldest-first';
   cancelledSpelling: 'canceled' | 'cancelled';
   /** Whether a position that has been closed is still listed, with size 0. */
@@ -111,6 +115,8 @@ export interface UnifiedSwitches extends SharedSwitches {
   /** The first book update's `pseq` lies before the snapshot's `seq`. */
   firstUpdateOverlaps: boolean;
   books50SendsUpdates: boolean;
+  /** Which book topics open with a snapshot. The others are silent until the book changes. */
+  opensWithSnapshot: 'all' | 'books' | 'none';
 }
 
 export type Switches = ClassicSwitches & UnifiedSwitches;
@@ -122,6 +128,7 @@ export function defaultSwitches(api: Api, internalDelayMs: number | undefined): 
   return {
     positionMode: 'one_way_mode',
     key: 'any',
+    isolatedSymbols: [],
     balance: 100_000_000,
     errorStatus: 400,
     offStepSize: classic ? 'refused' : 'cut-down',
@@ -138,6 +145,7 @@ export function defaultSwitches(api: Api, internalDelayMs: number | undefined): 
     losePushEvery: 0,
     readLagMs: 0,
     cancelledRetentionMs: classic ? 90 * 24 * HOUR_MS : 2 * HOUR_MS,
+    strictHistory: true,
     pageOrder: 'newest-first',
     cancelledSpelling: classic ? 'canceled' : 'cancelled',
     listsFlatPositions: false,
@@ -184,6 +192,7 @@ export function defaultSwitches(api: Api, internalDelayMs: number | undefined): 
     refusesEmptyCancelAll: false,
     firstUpdateOverlaps: false,
     books50SendsUpdates: false,
+    opensWithSnapshot: 'books',
   };
 }
 
@@ -256,5 +265,6 @@ export const bitgetUnifiedSwitches: Record<string, Partial<UnifiedSwitches>> = {
   'null-lists': { emptyList: 'null' },
   'empty-cancel-all-refused': { refusesEmptyCancelAll: true },
   'first-book-update-overlaps': { firstUpdateOverlaps: true },
+  'every-book-opens-with-snapshot': { opensWithSnapshot: 'all' },
   'books50-sends-updates': { books50SendsUpdates: true },
 };

@@ -26,7 +26,7 @@ export interface BitgetSim<Own> extends SimVenue {
   readonly modifies: { readonly timesMs: readonly number[]; readonly mostInAnySecond: number };
   /** How many requests have arrived during a ban. */
   bannedRequests(): number;
-  /** Answers the next request, or the next to one endpoint, with an error. */
+  /** Answers the next request, or the next to one endpoint, with an error. Several calls queue up. */
   failNext(failure: PlannedFailure): void;
   loseNextBookUpdate(): void;
   resetBookSequence(): void;

@@ -34,6 +34,8 @@ export class Market {
   bandBps: number | undefined;
   /** The venue's instrument list shows a step that no client can use. */
   rulesMalformed = false;
+  /** Outside takers pass the account's orders by, as when nobody has credit left with it. */
+  ordersHidden = false;
   /** How many steps of each grid make one tick, and one lot, under the present rules. */
   private steps = { tick: 1, lot: 1 };
 

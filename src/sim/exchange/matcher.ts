@@ -55,6 +55,7 @@ export class Matcher {
     let left = size;
     for (const match of market.sides[opposite(takerSide)].queue(limit)) {
       if (left === 0) break;
+      if (match.id !== undefined && market.ordersHidden) continue;
       const taken = Math.min(left, match.size);
       this.trade(market, takerSide, { ...match, size: taken });
       left -= taken;

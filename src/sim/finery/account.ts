@@ -2,8 +2,8 @@ import type { Fill, Order, OrderChange } from '../exchange/types.js';
 import { Listeners } from '../listeners.js';
 import { SCALE } from './catalog.js';
 import type { FineryContext } from './context.js';
+import { COUNTERPARTIES, Credit, type CreditLine, type Holding } from './credit.js';
 
-export const COUNTERPARTIES: readonly number[] = [42, 77, 103];
 export const COD_REASON = 'disconnect';
 const OWN_CLIENT_ID = 12;
 const BEYOND_DOUBLES = 2n ** 60n + 1n;
@@ -25,23 +25,18 @@ export interface Deal {
   readonly liquiditySource: number;
 }
 
-/** `subject` is the instrument or, for positions and settlements, the currency. */
+/** `subject` is the instrument or, for the other topics, the currency. */
 export interface AccountEvent {
-  readonly topic: 'order' | 'position' | 'settlement';
+  readonly topic: 'order' | 'position' | 'settlement' | 'limit';
   readonly subject: string;
   readonly action: '+' | '-' | 'M' | 'D';
-  readonly row: readonly unknown[];
-}
-
-interface Holding {
-  readonly currency: string;
-  readonly counterpartyId: number;
-  readonly value: bigint;
+  readonly row: unknown;
 }
 
 /** The exchange's account in Finery's terms: wire ids, rows, deals, and positions by counterparty. */
 export class Account {
   readonly events = new Listeners<AccountEvent>();
+  readonly credit: Credit;
   /** Oldest first. */
   readonly deals: Deal[] = [];
   /** Deals and settlements share these numbers with other accounts, so ours have gaps. */
@@ -53,6 +48,7 @@ export class Account {
     private readonly context: FineryContext,
     private readonly historyLimit: number,
   ) {
+    this.credit = new Credit(context, this.holdings);
     this.orderIdOffset = context.switches.hugeIds ? BEYOND_DOUBLES : 48_000_000_000n;
     this.nextDealId = context.switches.hugeIds ? BEYOND_DOUBLES : 9_000_001n;
     context.base.exchange.onOrder((change) => this.follow(change));
@@ -121,6 +117,18 @@ export class Account {
     const row = [this.takeDealId(), currency, change, counterpartyId];
     this.events.emit({ topic: 'settlement', subject: currency, action: 'D', row });
     this.move(currency, counterpartyId, change);
+    this.creditChanged(counterpartyId);
+  }
+
+  changeCredit(counterpartyId: number, change: Partial<CreditLine>): void {
+    this.credit.change(counterpartyId, change);
+    this.creditChanged(counterpartyId);
+  }
+
+  private creditChanged(counterpartyId: number): void {
+    const hidden = this.credit.withRoom().length === 0;
+    for (const market of this.context.base.exchange.markets.values()) market.ordersHidden = hidden;
+    this.events.emit({ topic: 'limit', subject: 'USD', action: 'M', row: this.credit.row(counterpartyId) });
   }
 
   private follow(change: OrderChange): void {
@@ -144,6 +152,7 @@ export class Account {
     const sign = order.side === 'buy' ? 1n : -1n;
     this.move(base, deal.counterpartyId, sign * deal.size);
     this.move(quote, deal.counterpartyId, -sign * deal.volume);
+    this.creditChanged(deal.counterpartyId);
   }
 
   private makeDeal(fill: Fill): Deal {
@@ -158,6 +167,7 @@ export class Account {
     const divisor = SCALE * tick;
     const volume = ((price * size + (makerSells ? divisor - 1n : 0n)) / divisor) * tick;
     const streamer = typeof tags.streamer === 'number' ? tags.streamer : undefined;
+    const partners = this.credit.withRoom();
     return {
       id: this.takeDealId(),
       fill,
@@ -165,7 +175,7 @@ export class Account {
       size,
       volume,
       delta: (markup * size) / SCALE,
-      counterpartyId: streamer ?? base.random.pick(COUNTERPARTIES),
+      counterpartyId: streamer ?? base.random.pick(partners.length > 0 ? partners : COUNTERPARTIES),
       liquiditySource: streamer === undefined ? 0 : QUOTE_STREAMS,
     };
   }

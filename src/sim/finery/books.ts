@@ -7,6 +7,7 @@ const BOOK_LEVELS = 25;
 
 /** The tradable book never holds the account's own orders. */
 export function bookView({ market }: Listing, tradable: boolean, switches: FinerySwitches): Depth {
+  if (switches.firmBook === 'empty') return { bids: [], asks: [] };
   if (tradable || switches.globalBook === 'without-own-orders') {
     const { bids, asks } = market.outsideDepth();
     return { bids: bids.slice(0, BOOK_LEVELS), asks: asks.slice(0, BOOK_LEVELS) };

@@ -116,7 +116,8 @@ export class Catalog {
     return coarsest;
   }
 
-  private usdPrice(currency: string): bigint {
+  /** Raw. */
+  usdPrice(currency: string): bigint {
     if (currency.startsWith('USD')) return SCALE;
     const listing = this.listings.get(`${currency}-USD`);
     return listing ? BigInt(listing.market.best('buy') ?? 0) * listing.tick : 0n;

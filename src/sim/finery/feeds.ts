@@ -7,10 +7,10 @@ import type { Listing } from './catalog.js';
 import type { FineryContext } from './context.js';
 import { attempt, CODE, type Params, Rejection, toJson } from './protocol.js';
 
-/** Limits and settlement feeds. They can be bound, but stay empty. */
-const QUIET_FEEDS = ['G', 'L', 'M', 'R', 'N', 'S'];
-const FEEDS_OF_TOPIC = { order: ['O', 'P'], position: ['K'], settlement: ['P'] };
-const TAG_OF_TOPIC = { order: 'O', position: 'K', settlement: 'S' };
+/** These can be bound, but never change. */
+const QUIET_FEEDS = ['G', 'M', 'R', 'N', 'S'];
+const FEEDS_OF_TOPIC = { order: ['O', 'P'], position: ['K'], settlement: ['P'], limit: ['L'] };
+const TAG_OF_TOPIC = { order: 'O', position: 'K', settlement: 'S', limit: 'L' };
 
 interface Binding {
   readonly feed: string;
@@ -78,9 +78,11 @@ export class Feeds {
   }
 
   private subject(feed: string, feedId: unknown): string | undefined {
-    const { catalog } = this.context;
+    const { catalog, switches } = this.context;
     const isBook = feed === 'B' || feed === 'F';
-    if (!isBook && !['O', 'K', 'P', 'I', ...QUIET_FEEDS].includes(feed)) throw new Rejection(CODE.badFeed);
+    if (feed === 'G' && !switches.globalLimits) throw new Rejection(CODE.badFeed);
+    if (!isBook && !['O', 'K', 'P', 'I', 'L', ...QUIET_FEEDS].includes(feed))
+      throw new Rejection(CODE.badFeed);
     if (!isBook && feedId === 0n) return undefined;
     let subject: string | undefined;
     if (isBook || feed === 'O') subject = catalog.findListing(feedId)?.market.symbol;
@@ -116,6 +118,10 @@ export class Feeds {
         return [account.nextDealId, account.positionRows(subject)];
       case 'P':
         return account.snapshot();
+      case 'L':
+        return account.credit.rows();
+      case 'G':
+        return account.credit.globalRows();
       case 'I':
         return [catalog.currencyRows(switches.rows === 'short' ? 4 : 5), catalog.instrumentRows()];
       default:

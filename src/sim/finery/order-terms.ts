@@ -1,7 +1,7 @@
 import type { Lots, NewOrder, Refusal, Side, Ticks } from '../exchange/types.js';
-import { COUNTERPARTIES } from './account.js';
 import { type Listing, SCALE } from './catalog.js';
 import type { FineryContext } from './context.js';
+import type { Credit } from './credit.js';
 import { CODE, MAX_INT64, missing, type Params, Rejection } from './protocol.js';
 
 const TAKER_TYPES = new Map<string, { type: 'ioc' | 'fok'; atMarket: boolean }>([
@@ -34,7 +34,10 @@ export type Terms = Pick<NewOrder, 'side' | 'price' | 'size' | 'clientId'>;
 
 /** Turns the parameters of `add` and `mod` into orders for the exchange, or rejects them. */
 export class OrderTerms {
-  constructor(private readonly context: FineryContext) {}
+  constructor(
+    private readonly context: FineryContext,
+    private readonly credit: Credit,
+  ) {}
 
   /** `connectionId` is that of the WebSocket, if the request came by one. */
   add(params: Params, connectionId: number | undefined): NewOrder {
@@ -82,7 +85,10 @@ export class OrderTerms {
     const size = byVolume ? sizeForVolume(listing, side, price, params) : this.size(listing, params);
     // Quote streams offer what the book does, but only from the makers that were asked.
     const asked = (id: number): boolean => makers.length === 0 || makers.includes(BigInt(id));
-    const streamer = firmBook ? undefined : (COUNTERPARTIES.find(asked) ?? noLiquidity());
+    const partners = this.credit.withRoom();
+    const onFirmBook = firmBook && this.context.switches.firmBook === 'full';
+    if (partners.length === 0 || !(onFirmBook || streams)) noLiquidity();
+    const streamer = onFirmBook ? undefined : (partners.find(asked) ?? noLiquidity());
     const { symbol } = listing.market;
     const tags = { atMarket, byVolume, streamer };
     return { symbol, side, price, size, type, clientId: readClientId(params), tags };

@@ -1,12 +1,10 @@
 import type { Account, Deal } from './account.js';
 import { bookRows, bookView } from './books.js';
-import { SCALE } from './catalog.js';
 import type { FineryContext } from './context.js';
 import { CODE, missing, type Params, Rejection } from './protocol.js';
 
 const MAX_PAGE = 250n;
 const FILTERS = ['all', 'subaccounts', 'external'];
-const CREDIT_LIMIT = 1_000_000_000n * SCALE;
 
 /** The reply to a method that changes nothing. */
 export function query(context: FineryContext, account: Account, method: string, params: Params): unknown {
@@ -23,8 +21,11 @@ export function query(context: FineryContext, account: Account, method: string, 
       return account.snapshot();
     case 'dealHistory':
       return dealHistory(context, account, params);
+    case 'climits':
+      return account.credit.rows();
     case 'limits':
-      return [['USD', CREDIT_LIMIT, CREDIT_LIMIT, 0, 0, 0]];
+      if (!switches.globalLimits) throw new Rejection(CODE.notImplemented);
+      return account.credit.globalRows();
     default:
       throw new Rejection(CODE.notImplemented);
   }

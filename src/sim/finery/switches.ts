@@ -49,12 +49,18 @@ export interface FinerySwitches {
 
   /** `short` is the oldest layout seen, `long` has grown beyond today's. */
   readonly rows: 'current' | 'short' | 'long';
+  /** The layout of a counterparty's limits. */
+  readonly limitRows: 'objects' | 'arrays' | 'arrays-of-2021';
+  /** Whether `limits` and feed `G`, which no current page describes, are still served. */
+  readonly globalLimits: boolean;
   /** Order and deal ids beyond 2^53. */
   readonly hugeIds: boolean;
   readonly historyNewestFirst: boolean;
   /** A deal is this many ticks better for the account than its order's price, and has a delta. */
   readonly markupTicks: number;
   readonly globalBook: 'with-own-orders' | 'without-own-orders' | 'crossed';
+  /** With `empty`, the books show nothing, and a taker trades on quote streams alone. */
+  readonly firmBook: 'full' | 'empty';
   /** Whether `~` removes levels from the top of the book, or a `-` for each. */
   readonly topRemoval: 'tilde' | 'each-level';
 }
@@ -94,10 +100,13 @@ export const DEFAULT_SWITCHES: FinerySwitches = {
   bareErrors: false,
   feedErrorsInArrays: false,
   rows: 'current',
+  limitRows: 'objects',
+  globalLimits: true,
   hugeIds: false,
   historyNewestFirst: true,
   markupTicks: 0,
   globalBook: 'with-own-orders',
+  firmBook: 'full',
   topRemoval: 'tilde',
 };
 
@@ -139,8 +148,10 @@ export const finerySwitches: Readonly<Record<string, Partial<FinerySwitches>>> =
   'rate-limit-disconnects': { rateLimitAnswer: 'disconnect' },
   'pings-leave-idle': { pingResetsIdle: false, answersTextPing: true },
   'bare-errors': { bareErrors: true, feedErrorsInArrays: true },
-  'short-rows': { rows: 'short' },
+  'short-rows': { rows: 'short', limitRows: 'arrays-of-2021' },
   'long-rows': { rows: 'long' },
+  'older-limit-rows': { limitRows: 'arrays' },
+  'no-global-limits': { globalLimits: false },
   'huge-ids': { hugeIds: true },
   'history-oldest-first': { historyNewestFirst: false },
   markups: { markupTicks: 1 },

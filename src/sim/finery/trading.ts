@@ -20,7 +20,7 @@ export class Trading {
     private readonly context: FineryContext,
     private readonly account: Account,
   ) {
-    this.terms = new OrderTerms(context);
+    this.terms = new OrderTerms(context, account.credit);
   }
 
   /** The orders that a request names, however malformed it is. Undefined for other methods. */

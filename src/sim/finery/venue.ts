@@ -1,10 +1,11 @@
 import type { DecimalText } from '../../core/venue/instrument.js';
 import { SimBase, type SimOptions, type SimVenue } from '../venue.js';
-import { Account, COUNTERPARTIES } from './account.js';
+import { Account } from './account.js';
 import { Authenticator, CREDENTIALS } from './auth.js';
 import { Backend } from './backend.js';
 import { Catalog, DEFAULT_INSTRUMENTS, fromRaw, toRaw } from './catalog.js';
 import type { FineryContext } from './context.js';
+import { COUNTERPARTIES } from './credit.js';
 import { Gateway } from './gateway.js';
 import { CODE } from './protocol.js';
 import { DEFAULT_SWITCHES, type FinerySwitches } from './switches.js';
@@ -25,6 +26,16 @@ export interface FinerySim extends SimVenue {
   currencyPosition(currency: string): DecimalText;
   /** Moves a position without a trade: by `change`, or else to zero with every counterparty. */
   settle(currency: string, change?: DecimalText): void;
+  /**
+   * A gross limit in USD, set by us or by the counterparty: one of 42, 77 and 103, or else by each.
+   * Once nobody has room, a maker's orders rest unseen and a taker finds no match.
+   */
+  setCreditLimit(
+    grossUsd: DecimalText,
+    options?: { counterpartyId?: number; setBy?: 'own' | 'mutual' },
+  ): void;
+  /** The counterparty turns trading with the account off, or on again. */
+  setCounterpartyTrading(counterpartyId: number, enabled: boolean): void;
   /** The gateway loses its backend for a while and says so on feed `X`. Sockets stay open. */
   outage(durationMs: number, code?: number): void;
   /** The next `mod` removes the old order and then fails. */
@@ -60,6 +71,12 @@ export function createFinerySim(options: FinerySimOptions = {}): FinerySim {
     }),
     currencyPosition: (currency) => fromRaw(account.position(currency)),
     settle,
+    setCreditLimit: (grossUsd, { counterpartyId, setBy = 'mutual' } = {}) => {
+      for (const id of counterpartyId === undefined ? COUNTERPARTIES : [counterpartyId]) {
+        account.changeCredit(id, { [setBy]: toRaw(grossUsd) });
+      }
+    },
+    setCounterpartyTrading: (counterpartyId, enabled) => account.changeCredit(counterpartyId, { enabled }),
     outage: (durationMs, code = CODE.serviceDown) => backend.outage(durationMs, code),
     failNextMod: (code = CODE.clientIdInUse) => {
       backend.trading.nextModFailure = code;

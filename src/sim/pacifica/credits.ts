@@ -72,9 +72,9 @@ export class Credits {
 
   private spend(caller: Caller, cost: number): void {
     const pool = this.pool(caller);
-    const windowEndMs =
-      this.switches.creditRefill === 'each-minute' ? pool.spends[0]?.returnsAtMs : undefined;
-    pool.spends.push({ cost, returnsAtMs: windowEndMs ?? this.base.now() + WINDOW_MS });
+    const nowMs = this.base.now();
+    const windowStartMs = this.switches.creditRefill === 'each-minute' ? nowMs - (nowMs % WINDOW_MS) : nowMs;
+    pool.spends.push({ cost, returnsAtMs: windowStartMs + WINDOW_MS });
     pool.spent += cost;
   }
 

@@ -7,9 +7,17 @@ import { AGGREGATION_LEVELS, bookLevels, priceRow } from './market-rows.js';
 import { DEFAULT_SWITCHES, type PacificaSwitches } from './switches.js';
 import type { Topics } from './topics.js';
 
+/** A book's last change. `orderId` is that of the order touched, which after a cancel is an old one. */
+interface Change {
+  readonly atMs: number;
+  readonly orderId: number;
+}
+
 /** The public streams. Books and prices come on a beat whether or not they changed; the rest on change. */
 export class MarketFeed {
   private readonly lastTops = new Map<string, string>();
+  private readonly lastChanges = new Map<string, Change>();
+  private readonly startedAtMs: number;
   private stopBeat: CancelTimer | undefined;
 
   constructor(
@@ -18,6 +26,7 @@ export class MarketFeed {
     private readonly ledger: Ledger,
     private readonly topics: Topics,
   ) {
+    this.startedAtMs = base.now();
     base.exchange.onBook((market) => this.bookChanged(market));
     base.exchange.onTrade((trade) => this.traded(trade));
   }
@@ -35,7 +44,13 @@ export class MarketFeed {
 
   bookFrame(market: Market, aggregation: number): object {
     const l = bookLevels(market, aggregation, this.switches.bookDepth);
-    return { channel: 'book', data: { s: market.symbol, l, t: this.base.now(), li: this.ledger.li() } };
+    const rises = this.switches.marketSequence === 'rising';
+    const li = rises ? this.ledger.li() : this.ledger.li(this.lastChange(market).orderId);
+    return { channel: 'book', data: { s: market.symbol, l, t: this.bookTimeMs(market), li } };
+  }
+
+  bookTimeMs(market: Market): number {
+    return this.switches.bookTime === 'frame' ? this.base.now() : this.lastChange(market).atMs;
   }
 
   /** What a new `bbo` subscriber is sent. Later frames are changes from this moment on. */
@@ -45,6 +60,10 @@ export class MarketFeed {
     return this.switches.bboOnSubscribe ? frame : undefined;
   }
 
+  private lastChange({ symbol }: Market): Change {
+    return this.lastChanges.get(symbol) ?? { atMs: this.startedAtMs, orderId: 1 };
+  }
+
   private bboIfChanged(market: Market): object | undefined {
     const { bids, asks } = market.depth(1);
     const [bid, ask] = [bids[0], asks[0]];
@@ -52,11 +71,12 @@ export class MarketFeed {
     if (this.lastTops.get(market.symbol) === top) return undefined;
     this.lastTops.set(market.symbol, top);
     if (!(bid && ask) && this.switches.bboWithEmptySide === 'silence') return undefined;
+    const li = this.ledger.li();
     const data = {
       s: market.symbol,
-      i: this.ledger.li() ?? 0,
-      li: this.ledger.li(),
-      t: this.base.now(),
+      i: this.lastChange(market).orderId,
+      li: li && this.switches.marketSequence === 'unordered' ? li - (li % 4) : li,
+      t: this.bookTimeMs(market),
       b: bid ? market.prices.text(bid.price) : null,
       B: bid ? market.sizes.text(bid.size) : null,
       a: ask ? market.prices.text(ask.price) : null,
@@ -66,7 +86,10 @@ export class MarketFeed {
   }
 
   private bookChanged(market: Market): void {
-    this.ledger.advance();
+    const sequence = this.ledger.advance();
+    // About every other change touches an order from long ago.
+    const orderId = sequence % 2 === 0 ? sequence : Math.ceil(sequence / 2);
+    this.lastChanges.set(market.symbol, { atMs: this.base.now(), orderId });
     this.topics.publish(`bbo/${market.symbol}`, () => this.bboIfChanged(market));
     if (this.switches.bookIntervalMs === 0) this.publishBooks(market);
   }

@@ -5,6 +5,7 @@ import { invalid, type Refusal } from './refusals.js';
 import { OWNER, publicKey } from './signatures.js';
 
 const DEFAULT_PAGE_SIZE = 100;
+const DAY_MS = 86_400_000;
 const REST_BOOK_DEPTH = 10;
 
 /** `beside` holds the fields that stand next to `data` in the envelope. */
@@ -41,13 +42,13 @@ function prices({ base }: Parts): Reading {
   return { kind: 'read', data };
 }
 
-function book({ base }: Parts, query: URLSearchParams): Reading {
+function book({ base, marketFeed }: Parts, query: URLSearchParams): Reading {
   const market = base.exchange.markets.get(query.get('symbol') ?? '');
   const level = Number(query.get('agg_level') ?? 1);
   if (!market) return notFound('Book not found');
   if (!AGGREGATION_LEVELS.includes(level)) return invalid('Invalid agg_level');
   const l = bookLevels(market, level, REST_BOOK_DEPTH);
-  return { kind: 'read', data: { s: market.symbol, l, t: base.now() } };
+  return { kind: 'read', data: { s: market.symbol, l, t: marketFeed.bookTimeMs(market) } };
 }
 
 function openOrders({ base, rows, ledger }: Parts): Reading {
@@ -62,7 +63,7 @@ function positions({ rows, ledger }: Parts): Reading {
 function orderHistory(parts: Parts, query: URLSearchParams): Reading {
   const { exchange } = parts.base;
   const orders = [...exchange.closedOrders(), ...exchange.openOrders()].sort((a, b) => a.id - b.id);
-  return page(parts, query, orders, (order) => parts.rows.pastOrder(order));
+  return page(parts, query, orders, (order) => parts.rows.pastOrder(order), 'oldest-first');
 }
 
 function orderEvents({ ledger, rows }: Parts, query: URLSearchParams): Reading {
@@ -75,9 +76,11 @@ function orderEvents({ ledger, rows }: Parts, query: URLSearchParams): Reading {
 
 function tradeHistory(parts: Parts, query: URLSearchParams): Reading {
   const symbol = query.get('symbol');
-  const startMs = Number(query.get('start_time') ?? 0);
-  const endMs = Number(query.get('end_time') ?? Number.MAX_SAFE_INTEGER);
+  const { maxHistoryDays } = parts.switches;
+  const endMs = Number(query.get('end_time') ?? Math.ceil(parts.base.now()));
+  const startMs = Number(query.get('start_time') ?? Math.max(0, endMs - maxHistoryDays * DAY_MS));
   if (!Number.isInteger(startMs) || !Number.isInteger(endMs)) return invalid('Invalid time range');
+  if (endMs - startMs > maxHistoryDays * DAY_MS) return invalid(`Time range exceeds ${maxHistoryDays} days`);
   const bookings = parts.ledger.bookings.filter(
     ({ fill }) =>
       (symbol === null || fill.order.symbol === symbol) && fill.atMs >= startMs && fill.atMs <= endMs,
@@ -112,15 +115,17 @@ function page<Item extends { readonly id: number }>(
   query: URLSearchParams,
   oldestFirst: readonly Item[],
   toRow: (item: Item) => object,
+  whenMixed: 'newest-first' | 'oldest-first' = 'newest-first',
 ): Reading {
   const limit = Number(query.get('limit') ?? DEFAULT_PAGE_SIZE);
-  if (!Number.isInteger(limit) || limit < 1) return invalid('Invalid limit');
+  const tooLarge = limit > switches.maxPageSize && switches.largerPage === 'refused';
+  if (!Number.isInteger(limit) || limit < 1 || tooLarge) return invalid('Invalid limit');
   const cursor = query.get('cursor');
   if (cursor !== null && !/^c[0-9a-z]+$/.test(cursor)) return invalid('Invalid cursor');
 
   const lastId = cursor === null ? undefined : Number.parseInt(cursor.slice(1), 36);
   const remaining =
-    switches.historyOrder === 'oldest-first'
+    (switches.historyOrder === 'mixed' ? whenMixed : switches.historyOrder) === 'oldest-first'
       ? oldestFirst.filter(({ id }) => lastId === undefined || id > lastId)
       : oldestFirst.filter(({ id }) => lastId === undefined || id < lastId).reverse();
   const items = remaining.slice(0, Math.min(limit, switches.maxPageSize));

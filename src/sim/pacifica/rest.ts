@@ -93,7 +93,9 @@ export class PacificaRest {
     const wrap = (data: object): WireResponse => this.respond(200, bare ? data : envelope(data), caller);
     switch (answer.kind) {
       case 'refused':
-        return this.refuse(answer, caller);
+        return answer === REFUSALS.badSignature && this.parts.switches.badSignature === 'plain-text'
+          ? { status: 400, body: 'Verification failed' }
+          : this.refuse(answer, caller);
       case 'order':
         return wrap({ order_id: answer.order.id });
       case 'cancelled':

@@ -52,7 +52,7 @@ export class SignatureCheck {
       windowMs === undefined ? { type, timestamp } : { type, timestamp, expiry_window: windowMs };
     const message = Buffer.from(canonical({ ...header, data }));
     if (!sodium.crypto_sign_verify_detached(signatureBytes, message, signerKey)) {
-      return invalid('Verification failed: signature does not match signer and canonical payload.', 401);
+      return REFUSALS.badSignature;
     }
     if (account !== OWNER.address) return REFUSALS.unknownAccount;
     if (!KNOWN_KEYS.has(agent ?? account)) {

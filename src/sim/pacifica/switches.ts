@@ -63,17 +63,27 @@ export interface PacificaSwitches {
   readonly priceBandBps: number;
   readonly maxExpiryWindowMs: number;
   readonly maxClockLeadMs: number;
-  /** A larger `limit` is cut to this in silence. */
   readonly maxPageSize: number;
-  readonly historyOrder: 'newest-first' | 'oldest-first';
+  /** What happens to a `limit` above `maxPageSize`. */
+  readonly largerPage: 'cut' | 'refused';
+  /** With `mixed`, orders come oldest first and everything else newest first. */
+  readonly historyOrder: 'newest-first' | 'oldest-first' | 'mixed';
+  /** A longer range of trade history is refused. With no `start_time`, this is how far back it goes. */
+  readonly maxHistoryDays: number;
 
   readonly restReplies: 'envelope' | 'bare';
+  /** On REST, a wrong signature may be refused with bare text and no content type. */
+  readonly badSignature: 'plain-text' | 'json';
   readonly restIntegers: 'numbers' | 'strings';
   readonly businessCodes: 'current' | 'older' | 'zero-with-id';
   /** With `anonymous`, a request that never reached the engine is refused without its id. */
   readonly socketErrors: 'with-id' | 'anonymous';
   readonly badSubscription: 'error' | 'silence' | 'close';
   readonly bookIntervalMs: number;
+  /** What a book's `t` is the time of. A quiet book is repeated on every beat either way. */
+  readonly bookTime: 'last-change' | 'frame';
+  /** With `unordered`, a book's `li` often falls, and different touches share one on `bbo`. */
+  readonly marketSequence: 'unordered' | 'rising';
   readonly bookDepth: number;
   readonly bboOnSubscribe: boolean;
   readonly bboWithEmptySide: 'silence' | 'null';
@@ -124,13 +134,18 @@ export const DEFAULT_SWITCHES: PacificaSwitches = {
   maxExpiryWindowMs: 60_000,
   maxClockLeadMs: 5_000,
   maxPageSize: 100,
-  historyOrder: 'newest-first',
+  largerPage: 'cut',
+  historyOrder: 'mixed',
+  maxHistoryDays: 30,
+  badSignature: 'plain-text',
   restReplies: 'envelope',
   restIntegers: 'numbers',
   businessCodes: 'current',
   socketErrors: 'with-id',
   badSubscription: 'error',
   bookIntervalMs: 250,
+  bookTime: 'frame',
+  marketSequence: 'unordered',
   bookDepth: 10,
   bboOnSubscribe: false,
   bboWithEmptySide: 'silence',
@@ -172,7 +187,14 @@ export const pacificaSwitches: Record<string, Partial<PacificaSwitches>> = {
   'costly-reads-and-pings': { heavyReads: 'all', controlCost: 1 },
   'tight-bounds': { maxExpiryWindowMs: 5_000, maxClockLeadMs: 1_000, priceBandBps: 1_000 },
   'short-pages-oldest-first': { maxPageSize: 20, historyOrder: 'oldest-first' },
-  'documented-shapes': { restReplies: 'bare', businessCodes: 'older', socketErrors: 'anonymous' },
+  'large-pages-refused': { largerPage: 'refused', historyOrder: 'newest-first' },
+  'documented-feeds': { bookTime: 'frame', marketSequence: 'rising' },
+  'documented-shapes': {
+    badSignature: 'json',
+    restReplies: 'bare',
+    businessCodes: 'older',
+    socketErrors: 'anonymous',
+  },
   'loose-shapes': { restIntegers: 'strings', businessCodes: 'zero-with-id', badSubscription: 'silence' },
   'other-feeds': { bookIntervalMs: 100, bookDepth: 50, bboOnSubscribe: true, bboWithEmptySide: 'null' },
   'other-sockets': { keptAliveBy: 'any-traffic', badSubscription: 'close' },

@@ -77,7 +77,10 @@ export function classicQueryRoutes(account: Account): Routes {
     'POST /api/v2/mix/account/set-margin-mode': {
       perSecond: 5,
       handle: (params) => {
-        account.margin.setMode(marginedContract(account, params), params);
+        account.setMarginMode(
+          marginedContract(account, params),
+          params.choice('marginMode', ['crossed', 'isolated']),
+        );
         return accountDetail(account, params);
       },
     },
@@ -103,7 +106,7 @@ function accountDetail(account: Account, params: Params): object {
   return {
     ...balanceRow(account, contract.marginCoin),
     crossedMarginLeverage: account.margin.leverage(contract),
-    marginMode: account.margin.mode(contract),
+    marginMode: account.marginMode(contract),
     posMode: account.switches.positionMode,
   };
 }

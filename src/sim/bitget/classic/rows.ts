@@ -171,7 +171,7 @@ function positionFields(account: Account, holding: Holding): object {
   const markPrice = markOf(holding);
   return {
     marginCoin: contract.marginCoin,
-    marginMode: account.margin.mode(contract),
+    marginMode: account.marginMode(contract),
     posMode: account.switches.positionMode,
     holdSide: holding.side,
     total: contract.market.sizes.text(size),

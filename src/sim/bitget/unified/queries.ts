@@ -73,7 +73,8 @@ function managementRoute(account: Account, read: (account: Account) => object): 
   };
 }
 
-function settings({ switches, contracts, margin }: Account): object {
+function settings(account: Account): object {
+  const { switches, contracts, margin } = account;
   return {
     uid: '7000001',
     accountMode: switches.accountMode,
@@ -84,7 +85,7 @@ function settings({ switches, contracts, margin }: Account): object {
     symbolConfigList: contracts.all().map((contract) => ({
       category: contract.product,
       symbol: contract.symbol,
-      marginMode: margin.mode(contract),
+      marginMode: account.marginMode(contract),
       leverage: String(margin.leverage(contract)),
     })),
     coinConfigList: [],

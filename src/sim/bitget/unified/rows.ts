@@ -141,7 +141,7 @@ function positionFields(account: Account, holding: Holding): object {
   return {
     symbol: contract.symbol,
     marginCoin: contract.marginCoin,
-    marginMode: account.margin.mode(contract),
+    marginMode: account.marginMode(contract),
     holdMode: account.switches.positionMode,
     posSide: holding.side,
     available: contract.market.sizes.text(size - locked),

@@ -51,6 +51,7 @@ export class UnifiedStreams implements Streams {
     return this.marketFeed.book(contract, {
       ...book,
       updates: topic === 'books' || (topic === 'books50' && switches.books50SendsUpdates),
+      opensSilently: switches.opensWithSnapshot !== 'all' && switches.opensWithSnapshot !== topic,
       firstUpdateOverlaps: switches.firstUpdateOverlaps,
       item: ({ bids, asks }: Depth) => ({
         a: levelTexts(market, asks),
