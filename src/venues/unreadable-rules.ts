@@ -1,5 +1,6 @@
 import type { Logger } from 'pino';
 import type { Instrument } from '../core/venue/instrument.js';
+import { MarketError } from './adapter.js';
 import { MalformedMessage } from './transport/json.js';
 
 /** Reads one market's rules. If they have become unreadable, it keeps its `last` ones and stops alone. */
@@ -10,6 +11,22 @@ export function readRules(read: () => Instrument, last: Instrument | undefined, 
     if (!last || !(error instanceof MalformedMessage)) throw error;
     return withoutRules(last, error, log);
   }
+}
+
+/** Returns, in place of throwing it, whatever is wrong with this market alone. */
+export function orMarketError<Rules>(symbol: string, read: () => Rules): Rules | MarketError {
+  try {
+    return read();
+  } catch (error) {
+    if (error instanceof MalformedMessage) return unreadableRules(symbol, error);
+    if (error instanceof MarketError) return error;
+    throw error;
+  }
+}
+
+export function unreadableRules(symbol: string, error: Error): MarketError {
+  const remedy = 'ask the venue, or take the market out of the config';
+  return new MarketError('unreadable', `the rules of ${symbol} cannot be read: ${error.message}; ${remedy}`);
 }
 
 export function withoutRules(last: Instrument, error: Error, log: Logger): Instrument {

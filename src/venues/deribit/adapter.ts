@@ -6,6 +6,7 @@ import {
   type AccountFacts,
   type Adapter,
   type AdapterContext,
+  type MarketError,
   type MarketSpec,
   SetupError,
 } from '../adapter.js';
@@ -58,7 +59,7 @@ export class DeribitAdapter implements Adapter<Options> {
     return dialect(context.settings);
   }
 
-  instruments(markets: readonly MarketSpec<Options>[]): Promise<Instrument[]> {
+  instruments(markets: readonly MarketSpec<Options>[]): Promise<(Instrument | MarketError)[]> {
     return this.queries.instruments(markets);
   }
 

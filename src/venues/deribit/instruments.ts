@@ -1,8 +1,8 @@
 import { Decimal } from 'decimal.js';
 import type { Logger } from 'pino';
 import type { Instrument } from '../../core/venue/instrument.js';
-import { type MarketSpec, SetupError } from '../adapter.js';
-import { withoutRules } from '../unreadable-rules.js';
+import { MarketError, type MarketSpec } from '../adapter.js';
+import { orMarketError, unreadableRules, withoutRules } from '../unreadable-rules.js';
 import { ContractSize } from './contract-size.js';
 import { type Fields, FixError, tryReading } from './fix/fields.js';
 import { Tag } from './fix/tags.js';
@@ -33,15 +33,16 @@ export class Markets {
     return market;
   }
 
-  /** Takes the rules from a SecurityList, all or none. */
-  load(list: Fields, specs: readonly MarketSpec<Options>[], log: Logger): Instrument[] {
+  /** Takes the rules from a SecurityList. */
+  load(list: Fields, specs: readonly MarketSpec<Options>[], log: Logger): (Instrument | MarketError)[] {
     const entries = new Map(list.group(Tag.NoRelatedSym, Tag.Symbol).map((e) => [e.get(Tag.Symbol), e]));
-    const markets = specs.map((spec) => {
+    return specs.map((spec) => {
       const entry = entries.get(spec.symbol);
-      return entry ? this.read(entry, spec, log) : this.delisted(spec.symbol);
+      const market = entry ? this.read(entry, spec, log) : this.delisted(spec.symbol);
+      if (market instanceof MarketError) return market;
+      this.bySymbol.set(spec.symbol, market);
+      return market.instrument;
     });
-    for (const market of markets) this.bySymbol.set(market.instrument.symbol, market);
-    return markets.map((market) => market.instrument);
   }
 
   setOptions({ symbol, options }: MarketSpec<Options>): void {
@@ -59,19 +60,23 @@ export class Markets {
     return !this.distrusted.has(symbol);
   }
 
-  private read(entry: Fields, spec: MarketSpec<Options>, log: Logger): Market {
-    const market = tryReading(() => readMarket(entry, spec));
-    if (!(market instanceof FixError)) return market;
-    const known = this.bySymbol.get(spec.symbol);
-    if (!known) throw market;
+  private read(entry: Fields, spec: MarketSpec<Options>, log: Logger): Market | MarketError {
+    const { symbol, options } = spec;
+    const market = orMarketError(symbol, () => tryReading(() => readMarket(entry, spec)));
+    if (!(market instanceof Error)) return market;
+    const known = this.bySymbol.get(symbol);
+    if (!known) return market instanceof MarketError ? market : unreadableRules(symbol, market);
+    // A new option that does not fit is the config's fault. With the old one, it is the rules that changed.
+    if (market instanceof MarketError && options.displaySize !== known.options.displaySize) return market;
     return { ...known, instrument: withoutRules(known.instrument, market, log) };
   }
 
   /** An instrument that expires leaves the list. One that was never in it is a mistake in the config. */
-  private delisted(symbol: string): Market {
+  private delisted(symbol: string): Market | MarketError {
     const known = this.bySymbol.get(symbol);
     if (known) return { ...known, instrument: { ...known.instrument, tradable: false } };
-    throw new SetupError(
+    return new MarketError(
+      'unlisted',
       `Deribit lists no instrument ${symbol}; use its exact name, such as BTC-PERPETUAL or ETH_USDC-PERPETUAL`,
     );
   }
@@ -102,7 +107,8 @@ function readMarket(entry: Fields, { symbol, options }: MarketSpec<Options>): Ma
 function readAssets(symbol: string, securityType: string): Pick<Instrument, 'kind' | 'base' | 'quote'> {
   const [, base, quote] = SYMBOL.exec(symbol) ?? [];
   if (base === undefined || (securityType !== 'FUT' && securityType !== 'OPT')) {
-    throw new SetupError(
+    throw new MarketError(
+      'unusable',
       `${symbol} is of type ${securityType}, whose position cannot be reconciled over FIX; quote a perpetual, a future or an option`,
     );
   }
@@ -127,7 +133,8 @@ function readTickSteps(entry: Fields, baseTick: string): NonNullable<Instrument[
 function checkDisplaySize({ instrument, options }: Market): void {
   if (options.displaySize === undefined || new Decimal(options.displaySize).mod(instrument.lot).isZero())
     return;
-  throw new SetupError(
+  throw new MarketError(
+    'unusable',
     `displaySize of ${instrument.symbol} must be a multiple of its lot, ${instrument.lot}`,
   );
 }

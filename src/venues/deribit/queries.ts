@@ -1,7 +1,7 @@
 import type { Fill, OrderReport } from '../../core/venue/events.js';
 import type { Instrument } from '../../core/venue/instrument.js';
 import type { Findings, OrderRef, Snapshot } from '../../core/venue/queries.js';
-import type { MarketSpec } from '../adapter.js';
+import type { MarketError, MarketSpec } from '../adapter.js';
 import { isElsewhere } from '../fill-history.js';
 import { type Fields, FixError } from './fix/fields.js';
 import { Tag } from './fix/tags.js';
@@ -20,7 +20,7 @@ export class Queries {
     private readonly line: QueryLine,
   ) {}
 
-  async instruments(specs: readonly MarketSpec<Options>[]): Promise<Instrument[]> {
+  async instruments(specs: readonly MarketSpec<Options>[]): Promise<(Instrument | MarketError)[]> {
     const list = await this.line.ask(securityList(this.nextRequestId()));
     return this.parts.markets.load(list, specs, this.parts.context.log);
   }

@@ -3,10 +3,10 @@ import type { Dialect } from '../../core/venue/dialect.js';
 import type { VenueEvent } from '../../core/venue/events.js';
 import type { Instrument } from '../../core/venue/instrument.js';
 import type { Findings, OrderRef, Snapshot } from '../../core/venue/queries.js';
-import type { AccountFacts, Adapter, AdapterContext, MarketSpec } from '../adapter.js';
+import type { AccountFacts, Adapter, AdapterContext, MarketError, MarketSpec } from '../adapter.js';
 import { type ClientIds, int64Ids } from '../client-ids.js';
 import { FillHistory } from '../fill-history.js';
-import { readRules } from '../unreadable-rules.js';
+import { orMarketError, readRules } from '../unreadable-rules.js';
 import { Connection, type ConnectionListener } from './connection.js';
 import { fineryDialect } from './dialect.js';
 import { Catalogue, toInstrument } from './instruments.js';
@@ -65,16 +65,9 @@ export class FineryAdapter implements Adapter<FineryOptions> {
     return fineryDialect(this.context.settings);
   }
 
-  async instruments(markets: readonly MarketSpec<FineryOptions>[]): Promise<Instrument[]> {
+  async instruments(markets: readonly MarketSpec<FineryOptions>[]): Promise<(Instrument | MarketError)[]> {
     this.catalogue.answer = readInstrumentLists(await this.rest.query('instruments'));
-    return markets.map((market) => {
-      const read = (): Instrument => toInstrument(market, this.catalogue);
-      const instrument = readRules(read, this.known.get(market.symbol), this.context.log);
-      this.known.set(market.symbol, instrument);
-      // A reload that is refused after this call must not have changed a running market's fees.
-      if (!this.marketData.watches(market.symbol)) this.options.set(market.symbol, market.options);
-      return instrument;
-    });
+    return markets.map((market) => orMarketError(market.symbol, () => this.readMarket(market)));
   }
 
   watch({ symbol, options }: MarketSpec<FineryOptions>): void {
@@ -129,6 +122,15 @@ export class FineryAdapter implements Adapter<FineryOptions> {
     this.connection.close();
     this.marketData.onConnectionLost('closed');
     return this.rest.close();
+  }
+
+  private readMarket(market: MarketSpec<FineryOptions>): Instrument {
+    const read = (): Instrument => toInstrument(market, this.catalogue, this.context.settings);
+    const instrument = readRules(read, this.known.get(market.symbol), this.context.log);
+    this.known.set(market.symbol, instrument);
+    // A reload that is refused after this call must not have changed a running market's fees.
+    if (!this.marketData.watches(market.symbol)) this.options.set(market.symbol, market.options);
+    return instrument;
   }
 
   private emit(event: VenueEvent): void {

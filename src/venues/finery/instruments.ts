@@ -1,7 +1,7 @@
 import type { Instrument } from '../../core/venue/instrument.js';
-import { type MarketSpec, SetupError } from '../adapter.js';
+import { MarketError, type MarketSpec } from '../adapter.js';
 import { type Listing, readListing } from './messages.js';
-import type { FineryOptions } from './settings.js';
+import type { FineryOptions, FinerySettings } from './settings.js';
 import { fromUnits } from './units.js';
 
 /** The venue's instruments. One that it has delisted keeps its last listing. */
@@ -14,7 +14,8 @@ export class Catalogue {
     const current = readListing(this.answer, symbol);
     const listing = current ?? this.known.get(symbol);
     if (!listing) {
-      throw new SetupError(
+      throw new MarketError(
+        'unlisted',
         `Finery lists no instrument ${symbol}; write it as ASSET-CURRENCY, such as ETH-USD`,
       );
     }
@@ -32,6 +33,7 @@ export class Catalogue {
 export function toInstrument(
   { symbol, options }: MarketSpec<FineryOptions>,
   catalogue: Catalogue,
+  { role, taker }: FinerySettings,
 ): Instrument {
   const listing = catalogue.find(symbol);
   const lot = options.lot ?? fromUnits(listing.baseStep);
@@ -47,5 +49,7 @@ export function toInstrument(
     makerFeeBps: options.makerFeeBps,
     takerFeeBps: options.takerFeeBps,
     tradable: listing.listed,
+    // The takers' book holds firm orders only, so it says nothing of what quote streams offer.
+    ...(role === 'taker' && taker.qsEnabled ? { tradesOffBook: true } : {}),
   };
 }

@@ -6,21 +6,22 @@ import {
   type AccountFacts,
   type Adapter,
   type AdapterContext,
+  type MarketError,
   type MarketSpec,
   SetupError,
 } from '../adapter.js';
 import { type ClientIds, uuidIds } from '../client-ids.js';
 import { FillHistory } from '../fill-history.js';
 import { FeedPool } from '../transport/feed-pool.js';
+import { readArray } from '../transport/json.js';
 import { VenueClock } from '../transport/venue-clock.js';
-import { readRules } from '../unreadable-rules.js';
+import { orMarketError, readRules } from '../unreadable-rules.js';
 import type { SocketTarget } from './connection.js';
 import { CreditReports } from './credits.js';
 import { creditsPerMinute, dialect } from './dialect.js';
 import { Feed, MARKETS_PER_FEED } from './feed.js';
 import { FillIds } from './fill-ids.js';
 import { BASE_FEES, type Fees, readFees, readInstrument } from './instruments.js';
-import { readRows } from './messages.js';
 import { Orders } from './orders.js';
 import { Queries } from './queries.js';
 import { QueryRefused, RestApi } from './rest-api.js';
@@ -69,17 +70,20 @@ export class PacificaAdapter implements Adapter<Options> {
     return dialect(settings);
   }
 
-  async instruments(markets: readonly MarketSpec<Options>[]): Promise<Instrument[]> {
-    const rows = readRows(await this.api.get('/info'), 'the markets');
+  async instruments(markets: readonly MarketSpec<Options>[]): Promise<(Instrument | MarketError)[]> {
+    const rows = readArray(await this.api.get('/info'), 'the markets');
     const fees = this.trading?.fees ?? BASE_FEES;
-    const instruments = markets.map(({ symbol }) => {
-      const last = this.known.get(symbol);
-      return readRules(() => readInstrument(rows, symbol, fees, last), last, this.context.log);
-    });
-    for (const instrument of instruments) this.known.set(instrument.symbol, instrument);
-    const listed = instruments.find(({ tradable }) => tradable);
+    const results = markets.map(({ symbol }) =>
+      orMarketError(symbol, () => {
+        const last = this.known.get(symbol);
+        const instrument = readRules(() => readInstrument(rows, symbol, fees, last), last, this.context.log);
+        this.known.set(symbol, instrument);
+        return instrument;
+      }),
+    );
+    const listed = markets.find(({ symbol }) => this.known.get(symbol)?.tradable);
     if (listed) await this.api.readClock(listed.symbol);
-    return instruments;
+    return results;
   }
 
   watch({ symbol }: MarketSpec<Options>): void {

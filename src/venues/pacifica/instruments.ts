@@ -1,6 +1,6 @@
 import { Decimal } from 'decimal.js';
 import type { Instrument } from '../../core/venue/instrument.js';
-import { SetupError } from '../adapter.js';
+import { MarketError } from '../adapter.js';
 import { type JsonObject, readDecimal, readObject, readPositive } from '../transport/json.js';
 
 export type Fees = Pick<Instrument, 'makerFeeBps' | 'takerFeeBps'>;
@@ -17,17 +17,23 @@ export function readFees(data: unknown): Fees {
 
 /** From the rows of `/info`. A market that has left the list keeps its `last` rules and is not tradable. */
 export function readInstrument(
-  rows: readonly JsonObject[],
+  rows: readonly unknown[],
   symbol: string,
   fees: Fees,
   last?: Instrument,
 ): Instrument {
-  const listed = rows.map((row) => row.symbol);
-  const row = rows[listed.indexOf(symbol)];
-  if (!row && last) return { ...last, tradable: false };
-  if (!row) throw unlisted(symbol, listed);
+  // Other markets' rows are not read, so they cannot spoil this one.
+  const listed = rows.map((row) => (row as JsonObject | null)?.symbol);
+  if (!listed.includes(symbol)) {
+    if (last) return { ...last, tradable: false };
+    throw unlisted(symbol, listed);
+  }
+  const row = readObject(rows[listed.indexOf(symbol)], symbol);
   if (row.instrument_type === 'spot') {
-    throw new SetupError(`${symbol} is a spot market on Pacifica; choose a perpetual, such as BTC`);
+    throw new MarketError(
+      'unusable',
+      `${symbol} is a spot market on Pacifica; choose a perpetual, such as BTC`,
+    );
   }
   const lot = readPositive(row.lot_size, `${symbol}'s lot_size`);
   return {
@@ -46,9 +52,9 @@ export function readInstrument(
   };
 }
 
-function unlisted(symbol: string, listed: readonly unknown[]): SetupError {
+function unlisted(symbol: string, listed: readonly unknown[]): MarketError {
   const base = symbol.toUpperCase().replace(/[-/_]?(USD[CT]?|PERP).*$/, '');
   const similar = listed.find((name) => typeof name === 'string' && name.toUpperCase() === base);
   const remedy = similar ? `did you mean ${similar}?` : 'symbols are case-sensitive, such as BTC or kPEPE';
-  return new SetupError(`Pacifica has no market ${symbol}; ${remedy}`);
+  return new MarketError('unlisted', `Pacifica has no market ${symbol}; ${remedy}`);
 }

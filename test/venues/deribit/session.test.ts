@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, it, vi } from 'vitest';
-import { SetupError } from '../../../src/venues/adapter.js';
+import { allInstruments, SetupError } from '../../../src/venues/adapter.js';
 import { deribit } from '../../../src/venues/deribit/index.js';
 import { gatewayOf } from '../../../src/venues/deribit/settings.js';
 import {
@@ -176,7 +176,7 @@ describe('instruments', () => {
     [INVERSE, { displaySize: 15 }, /multiple of its lot, 10/],
   ])('refuse %s with %o', async (symbol, options, message) => {
     const { adapter, market } = await openBench();
-    await expect(settled(adapter.instruments([market(symbol, options)]))).rejects.toThrow(message);
+    await expect(settled(allInstruments(adapter, [market(symbol, options)]))).rejects.toThrow(message);
   });
 });
 
