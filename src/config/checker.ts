@@ -169,6 +169,8 @@ export class Checker {
 }
 
 function isSecretPath(path: Path): boolean {
+  // A comma in a proxy's password can turn the rest of it into another key of the block.
+  if (path[0] === 'venues' && path[2] === 'network' && path[3] !== 'localAddress') return true;
   if (path[0] === 'venues' && path[2] === 'redis' && path[3] === 'url') return true;
   return path.slice(2).includes('credentials') || (path[0] === 'http' && path[1] === 'token');
 }

@@ -2,6 +2,7 @@ import type { Sharing } from '../core/budget/split.js';
 import type { AccountSettings, MarketSettings } from '../core/settings.js';
 import type { DecimalText } from '../core/venue/instrument.js';
 import type { VenueType } from '../venues/adapter.js';
+import type { Route } from '../venues/transport/network.js';
 
 /** A config file after checking, with every default filled in. */
 export interface Config {
@@ -38,6 +39,7 @@ export interface VenueConfig extends AccountSettings {
   /** The share of the account's rate limits that this process may use. */
   readonly share: number;
   readonly redis?: RedisConfig | undefined;
+  readonly network?: Route | undefined;
 }
 
 /** Where the processes on one account share its rate limits. */

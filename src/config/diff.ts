@@ -86,9 +86,9 @@ function unmasked({ instance, dataDir, http, venues, markets }: Config): Block {
     dataDir,
     http,
     venues: Object.fromEntries(
-      Object.entries(venues).map(([name, { settings, redis }]) => [
+      Object.entries(venues).map(([name, { settings, redis, network }]) => [
         name,
-        { ...(isBlock(settings) ? settings : {}), redis },
+        { ...(isBlock(settings) ? settings : {}), redis, network },
       ]),
     ),
     markets: Object.fromEntries(

@@ -1,4 +1,6 @@
+import { isIP } from 'node:net';
 import { z } from 'zod';
+import { parseProxy } from '../venues/transport/proxy.js';
 import { positiveDecimal, secret } from './values.js';
 
 /** A timer set for longer than 2^31 ms fires at once. */
@@ -93,6 +95,22 @@ const redis = z.strictObject({
     ),
 });
 
+const network = z.strictObject({
+  proxy: secret
+    .refine(
+      (text) => parseProxy(text) !== undefined,
+      'must be an http://, https:// or socks5:// URL with a host and no path, and any password percent-encoded',
+    )
+    .optional()
+    .describe('An HTTP CONNECT or SOCKS5 proxy, such as `socks5://user:password@host:1080`. A secret.'),
+  localAddress: z
+    .string()
+    .trim()
+    .refine((text) => isIP(text) !== 0, "must be one of this machine's IP addresses, with no port")
+    .optional()
+    .describe('The IP address of this machine that connections leave from.'),
+});
+
 /** The keys that every venue has, beside `type` and its driver's own. */
 export const accountSchema = z.object({
   share: z
@@ -104,6 +122,7 @@ export const accountSchema = z.object({
   redis: redis
     .optional()
     .describe("Shares the account's rate limits with other processes, in place of `share`."),
+  network: network.optional().describe('How the venue is reached, for a key that is tied to an IP address.'),
   budget: z
     .strictObject({
       reserve: z

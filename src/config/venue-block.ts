@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import type { VenueType } from '../venues/adapter.js';
+import { parseProxy } from '../venues/transport/proxy.js';
 import { type Block, type Checker, isBlock } from './checker.js';
 import { missingComplaint, suggestion } from './complaints.js';
 import type { VenueConfig } from './config.js';
@@ -23,6 +24,8 @@ export interface VenueBlock {
   readonly resolved?: Block | undefined;
 }
 
+/** We never print a proxy's password. A shorter one is not sought in others' words, where it would match by chance. */
+const SHORTEST_SOUGHT = 8;
 const SHARED_KEYS = ['type', ...Object.keys(accountSchema.shape)];
 const typeSchema = z.object({ type: z.string().meta({ enum: [...VENUE_TYPES.keys()] }) });
 
@@ -40,6 +43,8 @@ export async function readVenue(checker: Checker, venue: string, purpose: Purpos
   // Only real orders may take from a shared budget: paper trading would starve the live processes.
   const unused = purpose === 'trade' ? [] : ['redis'];
   const account = checker.check(path, accountSchema, checker.read(path, accountSchema, unused));
+  const password = parseProxy(account?.network?.proxy ?? '')?.password ?? '';
+  if (password.length >= SHORTEST_SOUGHT) checker.secrets.add(password);
   const shape = shapeOf(driver.settings);
   const input = checker.read(path, driver.settings, SHARED_KEYS);
   if (!isBlock(input)) return { driver };

@@ -20,5 +20,7 @@ export function errorCode(error: unknown): string {
 }
 
 export function errorMessage(error: unknown): string {
+  // A host with several addresses fails with one error for each, under an empty message.
+  if (error instanceof AggregateError && !error.message) return error.errors.map(errorMessage).join('; ');
   return error instanceof Error ? error.message : String(error);
 }

@@ -8,7 +8,7 @@ import { RecordingWriter } from '../recordings/writer.js';
 import { systemClock } from '../service/clock.js';
 import { withShare } from '../service/limits.js';
 import { type Adapter, allInstruments } from '../venues/adapter.js';
-import type { Network } from '../venues/transport/network.js';
+import { type Network, routed } from '../venues/transport/network.js';
 
 export interface RecorderOptions {
   readonly instance: string;
@@ -38,7 +38,7 @@ export class Recorder {
       instance,
       settings: venue.settings,
       access: 'market-data',
-      network,
+      network: routed(network, venue.network),
       budget: new Budget(systemClock, dialect, venue.budget),
       log: this.log,
       emit: (event) => this.onEvent(event),

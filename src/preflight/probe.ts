@@ -8,7 +8,7 @@ import type { VenueEvent } from '../core/venue/events.js';
 import { systemClock } from '../service/clock.js';
 import { withShare } from '../service/limits.js';
 import type { Adapter, AdapterContext } from '../venues/adapter.js';
-import type { Network } from '../venues/transport/network.js';
+import { type Network, routed } from '../venues/transport/network.js';
 
 export interface ProbeOptions {
   readonly instance: string;
@@ -51,7 +51,7 @@ export class Probe {
       instance,
       settings,
       access,
-      network,
+      network: routed(network, venue.network),
       log,
       budget: this.budget,
       emit: (event) => this.onEvent(event),

@@ -1,6 +1,6 @@
 import type { Duplex } from 'node:stream';
 import { errorMessage } from '../input/error.js';
-import type { HttpClient, Network, RawWebSocket, TcpTarget } from '../venues/transport/network.js';
+import type { HttpClient, Network, RawWebSocket, Route, TcpTarget } from '../venues/transport/network.js';
 import { Redactor, SOH } from './redactor.js';
 
 type Headers = Readonly<Record<string, string | string[] | undefined>>;
@@ -33,8 +33,19 @@ export class Transcript implements Network {
     this.redactor = new Redactor(secrets);
   }
 
-  http(origin: string): HttpClient {
-    const client = this.network.http(origin);
+  /** Whatever the route, its traffic goes into this one record. A proxy's handshake is no part of it. */
+  via(route: Route): Network {
+    const network = this.network.via(route);
+    return {
+      http: (origin) => this.http(origin, network),
+      webSocket: (url, headers) => this.webSocket(url, headers, network),
+      tcp: (target) => this.tcp(target, network),
+      via: (other) => this.via(other),
+    };
+  }
+
+  http(origin: string, network = this.network): HttpClient {
+    const client = network.http(origin);
     return {
       request: async (request) => {
         const { method, path, headers, body = '' } = request;
@@ -53,10 +64,10 @@ export class Transcript implements Network {
     };
   }
 
-  webSocket(url: string, headers: Readonly<Record<string, string>>): RawWebSocket {
+  webSocket(url: string, headers: Readonly<Record<string, string>>, network = this.network): RawWebSocket {
     const name = this.name('ws');
     this.add(name, '*', `connecting to ${url} ${this.headers(headers)}`);
-    const socket = this.network.webSocket(url, headers);
+    const socket = network.webSocket(url, headers);
     socket.on('open', () => this.add(name, '*', 'open'));
     socket.on('message', (data) => this.add(name, '<', data.toString()));
     socket.on('error', (error) => this.add(name, '*', error.message));
@@ -69,10 +80,10 @@ export class Transcript implements Network {
     return socket;
   }
 
-  tcp(target: TcpTarget): Duplex {
+  tcp(target: TcpTarget, network = this.network): Duplex {
     const name = this.name('fix');
     this.add(name, '*', `connecting to ${target.host}:${target.port}${target.tls ? ' over TLS' : ''}`);
-    const socket = this.network.tcp(target);
+    const socket = network.tcp(target);
     socket.on('data', this.frames(name, '<'));
     socket.on('error', (error) => this.add(name, '*', error.message));
     socket.on('close', () => this.add(name, '*', 'closed'));

@@ -10,6 +10,7 @@ import type { Instrument } from '../core/venue/instrument.js';
 import { errorMessage } from '../input/error.js';
 import { scrub } from '../ops/log.js';
 import { type Adapter, type AdapterContext, allInstruments, SetupError } from '../venues/adapter.js';
+import { routed } from '../venues/transport/network.js';
 import { systemClock } from './clock.js';
 import { withNewLimits, withShare } from './limits.js';
 import type { Loop } from './loop.js';
@@ -72,7 +73,7 @@ export class VenueLink {
       instance: config.instance,
       settings: venue.settings,
       access: accessOf(config, id),
-      network: options.network,
+      network: routed(options.network, venue.network),
       budget: new Budget(systemClock, dialect, venue.budget, this.shared),
       log: this.log,
       emit: (event) => loop.deliver(() => this.account.handle(withoutSecrets(event, config.secrets))),

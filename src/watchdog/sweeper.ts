@@ -8,7 +8,7 @@ import { errorMessage } from '../input/error.js';
 import { systemClock } from '../service/clock.js';
 import { withShare } from '../service/limits.js';
 import { type Adapter, allInstruments, type MarketSpec, SetupError } from '../venues/adapter.js';
-import type { Network } from '../venues/transport/network.js';
+import { type Network, routed } from '../venues/transport/network.js';
 import { Canceller } from './canceller.js';
 import { pause } from './pause.js';
 import type { Target } from './targets.js';
@@ -67,7 +67,7 @@ export class Sweeper {
       instance,
       settings: venue.settings,
       access: 'trade',
-      network,
+      network: routed(network, venue.network),
       budget,
       log: this.log,
       emit: (event) => this.onEvent(event),

@@ -48,8 +48,16 @@ export function mergeTargets(earlier: readonly Target[], later: readonly Target[
   return [...merged.values()].slice(-Math.max(MAX_TARGETS, later.length));
 }
 
-/** The settings that decide whose orders an adapter sees. */
+/** The settings that decide whose orders an adapter sees, and whether it gets through to them. */
 function identityOf({ instance, venue }: Target): string {
   const { endpoints, credentials, product } = venue.settings as Record<string, unknown>;
-  return JSON.stringify([instance, venue.type, venue.environment, endpoints, credentials, product]);
+  return JSON.stringify([
+    instance,
+    venue.type,
+    venue.environment,
+    endpoints,
+    credentials,
+    product,
+    venue.network,
+  ]);
 }

@@ -98,6 +98,11 @@ export class VirtualNetwork implements Network {
     return this.defaultClient.tcp(target);
   }
 
+  /** There is one route here. */
+  via(): Network {
+    return this;
+  }
+
   /** Each call makes a new process, so a restart may reuse the name. */
   client(name: string): VirtualClient {
     const own = new WeakSet<VirtualLink>();
@@ -122,6 +127,9 @@ export class VirtualNetwork implements Network {
         return new VirtualWebSocket(link, request, destination);
       },
       tcp: ({ host, port }) => new VirtualTcpSocket(...connect('tcp', `${host}:${port}`, undefined)),
+      via() {
+        return this;
+      },
       crash: (serversNotice = true) => {
         crashed = true;
         for (const link of this.links) if (own.has(link)) link.killClient(serversNotice);

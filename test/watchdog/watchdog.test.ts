@@ -97,6 +97,7 @@ describe('watchdog', () => {
     const network: Network = {
       webSocket: (...target) => client.webSocket(...target),
       tcp: (target) => client.tcp(target),
+      via: () => network,
       http: (origin) => {
         if (!origin.startsWith('http://127.0.0.1')) return client.http(origin);
         return {

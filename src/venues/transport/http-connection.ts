@@ -1,4 +1,4 @@
-import type { Socket } from 'node:net';
+import type { Duplex } from 'node:stream';
 import { HTTPParser } from 'http-parser-js';
 import type { HttpResponse } from './network.js';
 
@@ -6,6 +6,9 @@ const MAX_RESPONSE_BYTES = 32 * 1024 * 1024;
 const MAX_IDLE_MS = 30_000;
 /** We leave an idle connection this long before the server says it will, so that no request races its close. */
 const IDLE_MARGIN_MS = 2000;
+
+/** A socket, or a tunnel through a proxy. */
+export type Wire = Duplex & { unref(): void };
 
 /** One request, as text, and who waits for its answer. */
 export interface Exchange {
@@ -41,7 +44,7 @@ export class HttpConnection {
 
   /** `socket` emits `ready` once it is safe to write to. */
   constructor(
-    private readonly socket: Socket,
+    private readonly socket: Wire,
     private readonly owner: ConnectionOwner,
   ) {
     this.parser[HTTPParser.kOnHeadersComplete] = ({ statusCode, headers, shouldKeepAlive }): void => {

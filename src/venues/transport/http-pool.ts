@@ -1,6 +1,12 @@
-import type { Socket } from 'node:net';
-import { type ConnectionOwner, type Exchange, HttpConnection } from './http-connection.js';
-import type { HttpClient, HttpRequest, HttpResponse, TcpTarget } from './network.js';
+import { type ConnectionOwner, type Exchange, HttpConnection, type Wire } from './http-connection.js';
+import {
+  type HttpClient,
+  type HttpRequest,
+  type HttpResponse,
+  type TcpTarget,
+  tcpTargetOf,
+} from './network.js';
+import { USER_AGENT } from './user-agent.js';
 
 const MAX_CONNECTIONS = 32;
 const MAX_WAITING = 10_000;
@@ -13,7 +19,7 @@ const UNFIT_FOR_HEADER = /[^ -~]/;
  * No request is ever sent twice, or after its deadline.
  */
 export class HttpPool implements HttpClient, ConnectionOwner {
-  private readonly host: string;
+  private readonly fixedHeaders: string;
   private readonly target: TcpTarget;
   private readonly connections = new Set<HttpConnection>();
   /** The one that was used last comes last. */
@@ -24,12 +30,10 @@ export class HttpPool implements HttpClient, ConnectionOwner {
 
   constructor(
     private readonly origin: string,
-    private readonly connect: (target: TcpTarget) => Socket,
+    private readonly connect: (target: TcpTarget) => Wire,
   ) {
-    const { protocol, host, hostname, port } = new URL(origin);
-    const tls = protocol === 'https:' ? {} : undefined;
-    this.host = host;
-    this.target = { host: hostname.replace(/^\[|\]$/g, ''), port: Number(port || (tls ? 443 : 80)), tls };
+    this.fixedHeaders = `Host: ${new URL(origin).host}\r\nUser-Agent: ${USER_AGENT}\r\n`;
+    this.target = tcpTargetOf(origin);
   }
 
   request(request: HttpRequest): Promise<HttpResponse> {
@@ -89,7 +93,7 @@ export class HttpPool implements HttpClient, ConnectionOwner {
   /** The errors quote no value, since headers hold secrets. */
   private textOf({ method, path, headers, body = '' }: HttpRequest): string {
     if (UNFIT_FOR_PATH.test(path)) throw new Error('a path may hold only printable ASCII, and no space');
-    let head = `${method} ${path} HTTP/1.1\r\nHost: ${this.host}\r\n`;
+    let head = `${method} ${path} HTTP/1.1\r\n${this.fixedHeaders}`;
     for (const name in headers) {
       const value = headers[name] ?? '';
       if (UNFIT_FOR_HEADER.test(value)) throw new Error(`the header ${name} may hold only printable ASCII`);

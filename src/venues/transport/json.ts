@@ -2,6 +2,8 @@ import { Decimal } from 'decimal.js';
 import type { BookLevel } from '../../core/venue/events.js';
 import type { DecimalText } from '../../core/venue/instrument.js';
 
+export { errorMessage as describeError } from '../../input/error.js';
+
 /** A venue sent something that its protocol does not allow. Every reader here throws only this. */
 export class MalformedMessage extends Error {}
 
@@ -15,12 +17,6 @@ const MAX_SHOWN_CHARS = 40;
 /** `what` names the field, such as `fill.price`. */
 export function malformed(what: string, expected: string, value: unknown): MalformedMessage {
   return new MalformedMessage(`${what} should be ${expected}, but is ${show(value)}`);
-}
-
-export function describeError(error: unknown): string {
-  // A host with several addresses fails with one error for each, under an empty message.
-  if (error instanceof AggregateError) return error.errors.map(describeError).join('; ');
-  return error instanceof Error ? error.message : String(error);
 }
 
 export function parseJson(text: string): unknown {

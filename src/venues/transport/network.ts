@@ -7,6 +7,15 @@ export interface Network {
   webSocket(url: string, headers: Readonly<Record<string, string>>): RawWebSocket;
   /** Emits `ready` once connected and, under TLS, once the certificate has been checked. */
   tcp(target: TcpTarget): Duplex;
+  /** The same network, with every connection taking this route. */
+  via(route: Route): Network;
+}
+
+/** How connections leave this machine: the `network` block of a venue's config. */
+export interface Route {
+  /** A URL, which may hold a password. */
+  readonly proxy?: string | undefined;
+  readonly localAddress?: string | undefined;
 }
 
 export interface HttpClient {
@@ -48,4 +57,25 @@ export interface TcpTarget {
   readonly port: number;
   /** `ca` is PEM text to trust in place of the system's authorities. */
   readonly tls?: { readonly ca?: string | undefined } | undefined;
+}
+
+/** The network as one venue's config has it. */
+export function routed(network: Network, route: Route | undefined): Network {
+  return route ? network.via(route) : network;
+}
+
+/** Where an HTTP or WebSocket URL connects to. */
+export function tcpTargetOf(url: string): TcpTarget {
+  const { protocol, hostname, port } = new URL(url);
+  const tls = protocol === 'https:' || protocol === 'wss:' ? {} : undefined;
+  return { host: bareHost(hostname), port: Number(port || (tls ? 443 : 80)), tls };
+}
+
+/** A URL puts an IPv6 address in brackets, and a socket takes it without. */
+export function bareHost(hostname: string): string {
+  return hostname.replace(/^\[|\]$/g, '');
+}
+
+export function authorityOf({ host, port }: TcpTarget): string {
+  return host.includes(':') ? `[${host}]:${port}` : `${host}:${port}`;
 }

@@ -1,21 +1,44 @@
 import type { IncomingMessage } from 'node:http';
-import { connect as connectTcp, isIP, type Socket } from 'node:net';
-import { connect as connectTls } from 'node:tls';
+import type { Socket } from 'node:net';
 import { WebSocket } from 'ws';
+import type { Wire } from './http-connection.js';
 import { HttpPool } from './http-pool.js';
-import type { HttpClient, Network, RawWebSocket, TcpTarget } from './network.js';
+import { type Network, type RawWebSocket, type Route, type TcpTarget, tcpTargetOf } from './network.js';
+import { parseProxy } from './proxy.js';
+import { openTcp } from './tcp.js';
+import { Tunnel } from './tunnel.js';
+import { USER_AGENT } from './user-agent.js';
 
 const MAX_FRAME_BYTES = 16 * 1024 * 1024;
 const MAX_REFUSAL_CHARS = 300;
 
-export const realNetwork: Network = {
-  http: (origin: string): HttpClient => new HttpPool(origin, openTcp),
-  webSocket: openWebSocket,
-  tcp: openTcp,
-};
+export const realNetwork: Network = networkVia({});
 
-function openWebSocket(url: string, headers: Readonly<Record<string, string>>): RawWebSocket {
-  const socket = new WebSocket(url, { headers, maxPayload: MAX_FRAME_BYTES, perMessageDeflate: false });
+function networkVia({ proxy: proxyUrl, localAddress }: Route): Network {
+  const proxy = proxyUrl === undefined ? undefined : parseProxy(proxyUrl);
+  if (proxyUrl !== undefined && !proxy) throw new Error("network.proxy is not a proxy's URL");
+  const tcp = (target: TcpTarget): Wire =>
+    proxy ? new Tunnel(proxy, target, localAddress) : openTcp(target, localAddress);
+  return {
+    http: (origin) => new HttpPool(origin, tcp),
+    webSocket: (url, headers) => openWebSocket(url, headers, tcp),
+    tcp,
+    via: networkVia,
+  };
+}
+
+function openWebSocket(
+  url: string,
+  headers: Readonly<Record<string, string>>,
+  tcp: Network['tcp'],
+): RawWebSocket {
+  const socket = new WebSocket(url, {
+    headers: { 'User-Agent': USER_AGENT, ...headers },
+    maxPayload: MAX_FRAME_BYTES,
+    perMessageDeflate: false,
+    // Any duplex stream will do, whatever the types say.
+    createConnection: () => tcp(tcpTargetOf(url)) as Socket,
+  });
   // Ending a socket in mid-handshake emits an error, and an error that nobody hears ends the process.
   socket.on('error', () => undefined);
   socket.on('unexpected-response', (_request, response) => reportRefusal(socket, response));
@@ -38,18 +61,4 @@ function reportRefusal(socket: WebSocket, response: IncomingMessage): void {
   });
   response.on('end', finish);
   response.on('error', finish);
-}
-
-function openTcp({ host, port, tls }: TcpTarget): Socket {
-  if (!tls) return connectTcp({ host, port, noDelay: true });
-
-  const servername = isIP(host) ? undefined : host;
-  const socket = connectTls({ host, port, servername, ca: tls.ca, rejectUnauthorized: true });
-  socket.setNoDelay(true);
-  // Node emits `ready` when TCP connects, before the certificate is checked. Hold it back until then.
-  const emit = socket.emit.bind(socket) as (event: string | symbol, ...values: unknown[]) => boolean;
-  socket.emit = (event: string | symbol, ...values: unknown[]): boolean =>
-    event !== 'ready' && emit(event, ...values);
-  socket.once('secureConnect', () => emit('ready'));
-  return socket;
 }

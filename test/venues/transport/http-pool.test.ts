@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import { type AddressInfo, createServer, type Socket } from 'node:net';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import { version } from '../../../package.json';
 import { realNetwork } from '../../../src/venues/transport/real-network.js';
 
 const PATIENCE = { timeout: 30_000, interval: 5 };
@@ -34,7 +35,9 @@ describe('the HTTP pool', () => {
     const { host, send, arrival } = await start();
     const first = send({ method: 'POST', path: '/a?b=1', headers: { Key: 'k' }, body: '"é"' });
     const { text, socket } = await arrival(0);
-    expect(text).toBe(`POST /a?b=1 HTTP/1.1\r\nHost: ${host}\r\nKey: k\r\nContent-Length: 4\r\n\r\n"é"`);
+    expect(text).toBe(
+      `POST /a?b=1 HTTP/1.1\r\nHost: ${host}\r\nUser-Agent: requote/${version}\r\nKey: k\r\nContent-Length: 4\r\n\r\n"é"`,
+    );
     socket.write(ok('one', 'Date: today\r\n'));
     expect(await first).toMatchObject({ status: 200, headers: { date: 'today' }, body: 'one' });
 
