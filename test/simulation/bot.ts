@@ -7,7 +7,9 @@ import { Service, type ServiceOptions } from '../../src/service/service.js';
 import type { VirtualClient, VirtualNetwork } from '../support/virtual-network.js';
 import type { Disk } from './disk.js';
 import type { Trace } from './trace.js';
+import { sleep } from './virtual-time.js';
 
+const RELOAD_AGAIN_MS = 2_000;
 const SILENT = pino({ level: 'silent' }, { write: () => undefined });
 
 export interface BotOptions {
@@ -52,6 +54,16 @@ export class Bot {
 
   status(marketId: string): MarketStatus | undefined {
     return this.service.engine.markets.get(marketId)?.status(0);
+  }
+
+  resume(marketId: string): void {
+    this.service.engine.setMode(marketId, 'quoting', 'resumed by a person');
+    this.service.wake();
+  }
+
+  /** A reload that adds a market fails while the venue cannot be reached, so the person tries again. */
+  async reload(config: Config): Promise<void> {
+    while (!this.ended && (await this.service.apply(config)).kind === 'refused') await sleep(RELOAD_AGAIN_MS);
   }
 
   /** Resolves to whether the bot says that none of its orders is left. */

@@ -1,20 +1,26 @@
 import type { Config } from '../../src/config/config.js';
 import { parseConfig } from '../../src/config/load.js';
-import type { Plan } from './plan.js';
+import type { LadderPlan, Plan } from './plan.js';
 import { PROFILES } from './profiles.js';
 import type { Site } from './site.js';
+import type { World } from './world.js';
 
 export const REQUEST_TIMEOUT_MS = 3_000;
 
 /** The plan as a user's config file, read by the real loader. */
-export function configFor(plan: Plan, maker: Site, taker: Site | undefined): Promise<Config> {
-  const sites = taker ? [maker, taker] : [maker];
+export function configFor(plan: Plan, world: World, when: 'at-first' | 'reloaded'): Promise<Config> {
+  const { maker, taker, sites, quoted } = world;
+  const ladder = (when === 'reloaded' && plan.nextLadder) || plan.ladder;
+  const quoting = when === 'at-first' && plan.neighbour === 'by-reload' ? [maker] : quoted;
   const hedgeMarket = taker && { ...marketBlock(taker), risk: { maxPosition: '1000' } };
   const file = {
     instance: 'simulation',
     shutdownTimeoutMs: 90_000,
     venues: Object.fromEntries(sites.map((site) => [site.role, venueBlock(plan, site)])),
-    markets: [quotedMarket(plan, maker), ...(hedgeMarket ? [hedgeMarket] : [])],
+    markets: [
+      ...quoting.map((site) => quotedMarket(plan, ladder, site)),
+      ...(hedgeMarket ? [hedgeMarket] : []),
+    ],
   };
   return parseConfig(JSON.stringify(file), { file: 'simulation.yaml', env: {} });
 }
@@ -31,24 +37,26 @@ function venueBlock({ reconcileIntervalMs, backoffMs }: Plan, site: Site): objec
   };
 }
 
-function marketBlock({ role, plan }: Site): object {
-  const { symbol, minNotional } = plan.instrument;
-  return { id: role, venue: role, symbol, options: plan.kind === 'finery' ? { minNotional } : undefined };
+function marketBlock({ id, role, plan, market }: Site): object {
+  const { symbol, minNotional } = market.instrument;
+  return { id, venue: role, symbol, options: plan.kind === 'finery' ? { minNotional } : undefined };
 }
 
-function quotedMarket(plan: Plan, maker: Site): object {
-  const { levels, offsetBps, stepBps, size, toleranceBps, afterFill } = plan.ladder;
-  const { sizes } = maker.market;
+function quotedMarket(plan: Plan, ladder: LadderPlan, site: Site): object {
+  const { levels, offsetBps, stepBps, size, toleranceBps, afterFill } = ladder;
+  const { sizes } = site.market;
+  const hedge = site.id === 'maker' ? plan.hedge : undefined;
   return {
-    ...marketBlock(maker),
+    ...marketBlock(site),
     strategy: { type: 'ladder', levels, offsetBps, stepBps, size: sizes.text(size) },
     requote: { toleranceBps, afterFill },
     risk: {
       maxPosition: sizes.text(plan.maxPosition),
+      ...(site.lossLimit && { [site.lossLimit.name]: site.lossLimit.amount.toFixed(8) }),
       pauseMs: 1_000,
       // A person's fill that the venue never reports would otherwise halt the market, as it should.
       maxPositionDifference: plan.personsOrder && sizes.text(plan.personsOrder.size),
     },
-    hedge: plan.hedge && { market: 'taker', maxUnhedged: sizes.text(plan.hedge.maxUnhedged) },
+    hedge: hedge && { market: 'taker', maxUnhedged: sizes.text(hedge.maxUnhedged) },
   };
 }

@@ -4,6 +4,7 @@ import { fileURLToPath } from 'node:url';
 import { Command, InvalidArgumentError } from 'commander';
 import { drawPlan } from './plan.js';
 import { type Result, simulate } from './run.js';
+import { Tally } from './tally.js';
 import { Trace } from './trace.js';
 
 interface Options {
@@ -53,27 +54,22 @@ async function runInJobs({ seeds, from, jobs }: Options, take: (result: Result) 
 async function main(options: Options): Promise<void> {
   if (process.send) return runHere(options, (result) => process.send?.(result));
   const startMs = Date.now();
-  const counts = { seeds: 0, violations: 0, amends: 0, fills: 0, faults: 0 };
+  const tally = new Tally();
   const digests: string[] = [];
   // A file that cannot be written should fail before the run, not after it.
   if (options.digests) writeFileSync(options.digests, '');
   const run = options.jobs > 1 && !options.trace ? runInJobs : runHere;
-  await run(options, ({ seed, violations, amends, fills, faults, digest }) => {
+  await run(options, (result) => {
+    const { seed, violations, digest } = result;
+    tally.add(result);
     digests[seed - options.from] = `${seed} ${digest}\n`;
-    counts.seeds += 1;
-    counts.violations += violations.length;
-    counts.amends += amends;
-    counts.fills += fills;
-    counts.faults += faults;
     const { quoting, hedge } = drawPlan(seed);
     const venues = hedge ? `${quoting.kind} hedged on ${hedge.kind}` : quoting.kind;
     for (const { check, detail } of violations) console.error(`seed ${seed} (${venues}) ${check}: ${detail}`);
   });
   if (options.digests) writeFileSync(options.digests, digests.join(''));
-  const summary = Object.entries(counts).map(([name, count]) => `${count} ${name}`);
-  const seconds = ((Date.now() - startMs) / 1000).toFixed(1);
-  console.log(options.json ? JSON.stringify(counts) : `${summary.join(', ')} in ${seconds} s`);
-  if (counts.violations === 0) return;
+  console.log(options.json ? JSON.stringify(tally) : tally.describe((Date.now() - startMs) / 1000));
+  if (tally.counts.violations === 0) return;
   console.error('To replay a seed: npm run simulate -- --from SEED --seeds 1 --trace');
   process.exitCode = 1;
 }

@@ -10,6 +10,13 @@ export interface Plan {
   readonly quoting: VenuePlan;
   readonly hedge: HedgePlan | undefined;
   readonly ladder: LadderPlan;
+  /** The ladder that a reload brings. */
+  readonly nextLadder: LadderPlan | undefined;
+  /** A second market with the same ladder and limits, on the same account. */
+  readonly neighbour: 'from-the-start' | 'by-reload' | undefined;
+  /** On each quoted market, as a share of what one level is worth. */
+  readonly lossLimit: { readonly name: 'maxDrawdown' | 'maxDailyLoss'; readonly share: number } | undefined;
+  readonly startMs: number;
   /** Sizes here are in lots of the quoted instrument. */
   readonly maxPosition: number;
   /** A person's own order on the account, and the position that the bot finds at its first start. */
@@ -50,6 +57,9 @@ export interface MarketPlan {
   readonly raceChance: number;
 }
 
+const NOON_MS = Date.UTC(2026, 0, 5, 12);
+const MIDNIGHT_MS = Date.UTC(2026, 0, 6);
+
 export function drawPlan(seed: number): Plan {
   // Neighbouring seeds would otherwise start on neighbouring states of the generator.
   const random = new Random(Math.imul(seed + 1, 0x9e3779b1));
@@ -63,11 +73,22 @@ export function drawPlan(seed: number): Plan {
     ladder.size * (random.chance(0.6) ? random.between(1, ladder.levels + 1) : 50),
   );
   const person = !hedged && !capped && random.chance(0.25);
+  const reloads = random.chance(0.25);
+  const faults = drawFaults(random, reloads);
+  const neighbour = reloads && random.chance(0.5) ? 'by-reload' : 'from-the-start';
+  const lossLimit = {
+    name: random.pick(['maxDrawdown', 'maxDailyLoss'] as const),
+    share: random.pick([0.01, 0.03]),
+  };
   return {
     seed,
     quoting: capped ? { ...quoting, instrument: { ...quoting.instrument, maxOrders } } : quoting,
     hedge: hedged ? drawHedge(random, ladder) : undefined,
     ladder,
+    nextLadder: reloads ? { ...drawLadder(random), afterFill: ladder.afterFill } : undefined,
+    neighbour: !capped && random.chance(0.2) ? neighbour : undefined,
+    lossLimit: random.chance(0.5) ? lossLimit : undefined,
+    startMs: random.chance(0.25) ? MIDNIGHT_MS - random.integer(0, faults.durationMs) : NOON_MS,
     maxPosition,
     personsOrder: person ? { side: random.pick(['buy', 'sell'] as const), size: ladder.size } : undefined,
     openingPosition: !hedged && random.chance(0.2) ? random.pick([-1, 1]) * ladder.size : 0,
@@ -78,7 +99,7 @@ export function drawPlan(seed: number): Plan {
     },
     reconcileIntervalMs: random.pick([10_000, 30_000]),
     backoffMs: random.pick([1_000, 1_000, 10_500]),
-    faults: drawFaults(random),
+    faults,
   };
 }
 

@@ -1,18 +1,15 @@
 import type { Config } from '../../src/config/config.js';
 import type { Notice } from '../../src/core/notice.js';
 import { Bot, type BotOptions } from './bot.js';
-import { fillMismatch, positionMismatch } from './checks/books.js';
-import { checkConduct, watchForeignOrders } from './checks/conduct.js';
-import { ConvergenceCheck } from './checks/convergence.js';
-import { ExposureCheck } from './checks/exposure.js';
-import { hedgeShortfall, watchHedges } from './checks/hedging.js';
+import type { Uptime } from './checks/availability.js';
+import { Checks } from './checks/checks.js';
 import { probeRefill } from './checks/refill.js';
 import type { Check, Report, Violation } from './checks/violation.js';
 import { configFor } from './config.js';
 import { Digest } from './digest.js';
 import type { Incident } from './fault-plan.js';
 import type { Plan } from './plan.js';
-import { total } from './site.js';
+import { type Site, total } from './site.js';
 import type { Trace } from './trace.js';
 import { sleep, VirtualTime } from './virtual-time.js';
 import { World } from './world.js';
@@ -35,15 +32,28 @@ export interface Result {
   readonly amends: number;
   readonly fills: number;
   readonly faults: number;
+  readonly halts: number;
+  readonly slowestRecoveryMs: number;
+  /** After recovery, while the market stood still and while it moved. */
+  readonly quiet: Uptime;
+  readonly moving: Uptime;
   readonly digest: string;
+}
+
+interface Configs {
+  readonly first: Config;
+  readonly reloaded: Config;
 }
 
 /** Takes over the process's clock meanwhile, so run one plan at a time. */
 export async function simulate(plan: Plan, options: RunOptions = {}): Promise<Result> {
-  const time = new VirtualTime(plan.seed);
+  const time = new VirtualTime(plan.seed, plan.startMs);
   try {
     const world = new World(plan, options.trace);
-    const run = new Run(plan, world, await configFor(plan, world.maker, world.taker), time, options);
+    // The loader waits for real imports, so it cannot run on the virtual clock.
+    const first = await configFor(plan, world, 'at-first');
+    const reloaded = plan.nextLadder ? await configFor(plan, world, 'reloaded') : first;
+    const run = new Run(plan, world, { first, reloaded }, time, options);
     // The first config of a process loads libraries that draw random numbers, and later ones do not.
     time.reseed();
     await time.drive(run.play()).catch((error: unknown) => run.fail(error));
@@ -53,34 +63,37 @@ export async function simulate(plan: Plan, options: RunOptions = {}): Promise<Re
   }
 }
 
-/** Faults, then calm until all has settled, then a shutdown in a moving market. */
+/** Faults, then calm until all has settled, a quiet and a moving market, and a shutdown under fills. */
 class Run {
   private readonly violations = new Map<Check, Violation>();
-  private readonly convergence: ConvergenceCheck;
   private readonly digest = new Digest();
-  private readonly earlierFills: number;
+  private readonly checks: Checks;
+  private config: Config;
   private bot: Bot | undefined;
   private incidents = 0;
+  private halts = 0;
   private commanded = false;
 
   constructor(
     private readonly plan: Plan,
     private readonly world: World,
-    private readonly config: Config,
+    private readonly configs: Configs,
     private readonly time: VirtualTime,
     private readonly options: RunOptions,
   ) {
-    const { maker, taker, weather } = world;
-    this.earlierFills = maker.exchange.counts.fills;
-    this.convergence = new ConvergenceCheck(plan, maker, taker, weather);
-    new ExposureCheck(plan, maker, taker, weather, this.report);
-    watchForeignOrders(maker, this.report);
-    if (taker) watchHedges(maker, taker, weather, this.report);
+    this.config = configs.first;
+    this.checks = new Checks(plan, world, (id) => this.bot?.status(id), this.report);
   }
 
   async play(): Promise<void> {
-    const { weather, takers, sites, maker, random } = this.world;
-    weather.set('stormy');
+    await this.storm();
+    if (await this.settle()) await this.fairWeather();
+    await this.shutDown();
+  }
+
+  private async storm(): Promise<void> {
+    const { world } = this;
+    world.weather.set('stormy');
     this.start();
     let elapsedMs = 0;
     for (const incident of this.plan.faults.incidents) {
@@ -91,28 +104,37 @@ class Run {
     await sleep(this.plan.faults.durationMs - elapsedMs);
 
     this.options.trace?.line('run', 'faults stop');
-    weather.set('calm');
-    takers.active = false;
-    for (const site of sites) site.outside.stop();
-    // On a book that lost a frame, prices are not checked, so an amend may still be under way.
-    if ((await this.settle()) && this.convergence.checksPrices) {
-      const endProbe = probeRefill(this.plan, maker, this.report);
+    world.weather.set('calm');
+    world.setTakers(false);
+    world.setPrices(false);
+  }
+
+  private async fairWeather(): Promise<void> {
+    const { world, checks } = this;
+    this.options.trace?.line('run', 'quiet spell');
+    await checks.availability.watchQuietSpell(() => this.resumeHalted());
+    if (checks.canProbeRefill) {
+      const endProbe = probeRefill(this.plan, world.maker, this.report);
       await this.settle();
       endProbe();
     }
+    this.options.trace?.line('run', 'moving spell');
+    world.setPrices(true);
+    await checks.availability.watchMovingSpell(() => this.halted().length > 0);
+  }
 
+  private async shutDown(): Promise<void> {
+    const { world } = this;
     // Its fills after the last snapshot would be for the next run to book.
-    this.world.cancelPersonsOrder();
-    takers.active = true;
-    maker.outside.jump(random.pick([-3, 3]));
-    await sleep(random.integer(0, 300));
+    world.cancelPersonsOrder();
+    world.setTakers(true);
+    world.maker.outside.jump(world.random.pick([-3, 3]));
+    await sleep(world.random.integer(0, 300));
     if (!(await this.stop())) this.report('shutdown', 'the bot could not confirm that its orders are gone');
-    takers.active = false;
+    world.setTakers(false);
+    world.setPrices(false);
     await sleep(AFTERMATH_MS);
-    this.checkNothingRests();
-    for (const site of sites) checkConduct(site, weather, this.report);
-    const mismatch = this.fillMismatch();
-    if (mismatch) this.report('fills', `after the shutdown, ${mismatch}`);
+    this.checks.atTheEnd();
   }
 
   fail(error: unknown): void {
@@ -121,12 +143,17 @@ class Run {
 
   result(): Result {
     const { sites, weather } = this.world;
+    const { slowestRecoveryMs, quiet, moving } = this.checks.availability;
     return {
       seed: this.plan.seed,
       violations: [...this.violations.values()],
       amends: total(sites.map(({ sim }) => sim.counters.amends)),
-      fills: total(sites.map(({ sim }) => sim.counters.fills)) - this.earlierFills,
+      fills: total(sites.map(({ sim }) => sim.counters.fills)) - this.checks.earlierFills,
       faults: weather.faults + this.incidents,
+      halts: this.halts,
+      slowestRecoveryMs,
+      quiet,
+      moving,
       digest: this.digest.text,
     };
   }
@@ -149,44 +176,32 @@ class Run {
   private async stop(): Promise<boolean> {
     this.options.trace?.line('run', 'stop');
     const clear = (await this.bot?.stop()) === true;
-    if (clear) this.checkNothingRests();
+    if (clear) this.checks.nothingRests();
     return clear;
   }
 
   private observe(notice: Notice): void {
     this.options.trace?.notice(notice);
+    this.checks.observe(notice);
+    if (notice.type === 'mode' && notice.mode === 'halted') this.halts++;
     if (notice.type === 'command') this.digest.add(notice.venue, notice.command);
     // From here on the person's fills are the bot's to book. Earlier ones would be its opening position.
-    if (notice.type === 'command' && !this.commanded) {
+    if (notice.type === 'command' && notice.market === 'maker' && !this.commanded) {
       this.commanded = true;
       setTimeout(() => this.world.placePersonsOrder());
     }
   }
 
   private async inflict(incident: Incident): Promise<void> {
-    const { network, weather, sites, random } = this.world;
-    const site = random.pick(sites);
-    const { address } = site;
+    const { weather, sites, markets, random } = this.world;
+    const site = random.pick(markets);
     this.incidents++;
-    this.options.trace?.line('run', `${JSON.stringify(incident)} at ${address}`);
+    this.options.trace?.line('run', `${JSON.stringify(incident)} at ${site.id}`);
     switch (incident.kind) {
-      case 'disconnect': {
-        const open = network.connections({ address });
-        if (open.length > 0) network.cut({ id: random.pick(open).id }, incident.noticed);
-        return;
-      }
-      case 'stall':
-        return weather.stall(address, incident.durationMs);
-      case 'outage':
-        if (incident.behindGateway && 'outage' in site.sim)
-          site.sim.outage(weather.holding(incident.durationMs));
-        else network.stayDown(incident.durationMs, { address });
-        return;
       case 'clock-step':
         return this.time.stepWallClock(incident.byMs);
-      case 'price-jump':
-        for (const site of sites) site.outside.jump(incident.bps);
-        return;
+      case 'reload':
+        return this.reload();
       case 'crash':
       case 'restart':
         if (incident.kind === 'crash') this.bot?.crash(incident.machineVanishes);
@@ -194,12 +209,26 @@ class Run {
         weather.processEnded(sites);
         await sleep(incident.downMs);
         return this.start();
+      default:
+        return this.world.inflict(incident, site);
     }
   }
 
+  private reload(): void {
+    this.config = this.configs.reloaded;
+    for (const site of this.world.markets) site.ladder = this.plan.nextLadder ?? site.ladder;
+    this.bot?.reload(this.config).catch((error: unknown) => this.fail(error));
+  }
+
+  private halted(): Site[] {
+    return this.world.markets.filter(({ id }) => this.bot?.status(id)?.mode === 'halted');
+  }
+
   private async settle(): Promise<boolean> {
-    const deadlineMs = performance.now() + SETTLE_WITHIN_MS;
+    const { availability } = this.checks;
     await sleep(this.world.weather.clearsInMs);
+    availability.onDisturbanceEnded();
+    const deadlineMs = performance.now() + SETTLE_WITHIN_MS;
     // One good look could fall between a command and its effect.
     let goodLooks = 0;
     let unsettled: Violation | undefined;
@@ -207,43 +236,19 @@ class Run {
       // Hedges eat into the book, so it is filled up again at the same prices.
       this.world.taker?.outside.jump(0);
       await sleep(LOOK_EVERY_MS);
-      unsettled = this.unsettled();
+      this.resumeHalted();
+      unsettled = this.checks.unsettled();
       goodLooks = unsettled ? 0 : goodLooks + 1;
     }
-    const hold = this.bot?.status('maker')?.hold;
-    if (unsettled) this.report(unsettled.check, `${unsettled.detail} (${hold?.detail ?? 'quoting'})`);
+    if (unsettled) this.report(unsettled.check, unsettled.detail);
     return !unsettled;
   }
 
-  private unsettled(): Violation | undefined {
-    const { maker, taker, sites } = this.world;
-    const checks: readonly [Check, () => string | undefined][] = [
-      [
-        'position',
-        () => sites.map((site) => positionMismatch(site, this.bot?.status(site.role))).find(Boolean),
-      ],
-      ['fills', () => this.fillMismatch()],
-      ['hedge', () => taker && hedgeShortfall(maker, taker)],
-      ['convergence', () => this.convergence.shortfall()],
-    ];
-    for (const [check, find] of checks) {
-      const detail = find();
-      if (detail) return { check, detail };
-    }
-    return undefined;
-  }
-
-  private fillMismatch(): string | undefined {
-    const { sites, disk, maker } = this.world;
-    return sites
-      .map((site) => fillMismatch(site, disk.fillsOf(site.role), site === maker ? this.earlierFills : 0))
-      .find(Boolean);
-  }
-
-  private checkNothingRests(): void {
-    for (const site of this.world.sites) {
-      const ids = site.resting().map(({ id }) => id);
-      if (ids.length > 0) this.report('shutdown', `orders ${ids.join(', ')} rest after the shutdown`);
+  /** As a person would. Each halt has been judged already. */
+  private resumeHalted(): void {
+    for (const { id } of this.halted()) {
+      this.bot?.resume(id);
+      this.checks.availability.onDisturbanceEnded();
     }
   }
 }

@@ -1,9 +1,12 @@
 import { afterEach, describe, expect, it, vi } from 'vitest';
 import { OrderStore } from '../../src/core/orders/store.js';
 import { FillLog } from '../../src/core/position/fill-log.js';
+import { SteadyPrice } from '../../src/core/risk/steady-price.js';
 import { formatQty, parseQty } from '../../src/core/units/qty.js';
-import type { Command } from '../../src/core/venue/commands.js';
+import type { Command, Outcome } from '../../src/core/venue/commands.js';
+import type { VenueEvent } from '../../src/core/venue/events.js';
 import type { Adapter } from '../../src/venues/adapter.js';
+import type { Incident } from './fault-plan.js';
 import { drawPlan, type Plan } from './plan.js';
 import { type RunOptions, simulate } from './run.js';
 import { Trace } from './trace.js';
@@ -25,17 +28,42 @@ function plainPlan(kind: keyof typeof SEED_OF, changes: Partial<Plan> = {}): Pla
     },
     hedge: undefined,
     ladder: { levels: 2, size: 40, offsetBps: 8, stepBps: 4, toleranceBps: 0, afterFill: 'refill' },
+    nextLadder: undefined,
+    neighbour: undefined,
+    lossLimit: undefined,
     maxPosition: 2_000,
     personsOrder: undefined,
     openingPosition: 0,
     market: { volatilityBps: 1.5, fillsPerSecond: 2, raceChance: 0.1 },
-    faults: { durationMs: 8_000, latencyMs: 5, jitterMs: 0, chances: {}, incidents: [] },
+    faults: { durationMs: 8_000, latencyMs: 5, jitterMs: 0, chances: {}, refusalChance: 0, incidents: [] },
     ...changes,
   };
 }
 
-function withFaults(plan: Plan, chances: Plan['faults']['chances']): Plan {
-  return { ...plan, faults: { ...plan.faults, chances } };
+function withFaults(plan: Plan, faults: Partial<Plan['faults']>): Plan {
+  return { ...plan, faults: { ...plan.faults, ...faults } };
+}
+
+/** Long one level, with a drawdown limit of 1% of it. */
+function longWithLossLimit(incident: Incident): Plan {
+  const plan = plainPlan('deribit', {
+    openingPosition: 40,
+    lossLimit: { name: 'maxDrawdown', share: 0.01 },
+    market: { volatilityBps: 0.5, fillsPerSecond: 0.01, raceChance: 0 },
+  });
+  return withFaults(plan, { incidents: [{ ...incident, atMs: 4_000 }] });
+}
+
+/** Lets `react` see each event of the adapter. */
+function intercepting(react: (event: VenueEvent, emit: (event: VenueEvent) => void) => void): Wrap {
+  return (adapter, _venue, context) => {
+    const { emit } = context;
+    context.emit = (event) => {
+      react(event, emit);
+      emit(event);
+    };
+    return adapter;
+  };
 }
 
 /** The plan must pass as it is, or catching the planted fault would prove nothing. */
@@ -76,6 +104,12 @@ describe('the fault simulator', () => {
       expect(results.reduce((sum, result) => sum + result[count], 0)).toBeGreaterThan(5 * QUICK_SEEDS.length);
     }
   }, 180_000);
+
+  it('accepts a halt after a real fall, and resumes the market', async () => {
+    const result = await simulate(longWithLossLimit({ kind: 'price-jump', bps: -250 }));
+    expect(result).toMatchObject({ halts: 1, violations: [] });
+    expect(result.quiet.whole).toBeGreaterThan(100);
+  });
 
   it.each([0, 1, 2, 3, 4])('replays seed %i message for message', async (seed) => {
     const traceOf = async () => {
@@ -132,7 +166,7 @@ describe('a planted fault is caught', () => {
   });
 
   it('a blind resend after a timeout', async () => {
-    const plan = withFaults(plainPlan('deribit'), { delay: 0.1 });
+    const plan = withFaults(plainPlan('deribit'), { latencyMs: 1_100, durationMs: 20_000 });
     expect(await caught(plan, () => resendingBlindly)).toContain('order-count');
   });
 
@@ -164,6 +198,60 @@ describe('a planted fault is caught', () => {
       });
     };
     expect(await caught(plan, () => doubling)).toContain('hedge');
+  });
+
+  it('a side that is given up after one refusal for margin', async () => {
+    const restriction = { kind: 'margin', levels: 1, scope: 'each-side' } as const;
+    const plan = withFaults(plainPlan('deribit'), {
+      incidents: [{ kind: 'restriction', restriction, durationMs: 3_000, atMs: 0 }],
+    });
+    const givingUp: Wrap = (adapter, venue, context) => {
+      let refusal: Outcome | undefined;
+      const send = adapter.send.bind(adapter);
+      adapter.send = (commands) => {
+        for (const command of commands) {
+          const outcome = command.action === 'place' && command.side === 'bid' && refusal;
+          if (outcome) setTimeout(() => context.emit({ type: 'outcome', commandId: command.id, outcome }));
+          else send([command]);
+        }
+      };
+      return intercepting((event) => {
+        if (event.type === 'outcome' && event.outcome.kind === 'refused') refusal ??= event.outcome;
+      })(adapter, venue, context);
+    };
+    expect(await caught(plan, () => givingUp)).toContain('availability');
+  });
+
+  it('a quiet book that is taken for a lost one, so that the ladder comes and goes', async () => {
+    const plan = plainPlan('deribit');
+    let silence: NodeJS.Timeout | undefined;
+    const impatient = intercepting((event, emit) => {
+      if (event.type !== 'book') return;
+      clearTimeout(silence);
+      silence = setTimeout(() => emit({ type: 'book-lost', symbol: event.symbol, detail: 'silent' }), 4_000);
+    });
+    expect(await caught(plan, () => impatient)).toContain('availability');
+  });
+
+  it('a loss limit that believes a spike', async () => {
+    const plan = longWithLossLimit({ kind: 'spike', side: 'buy', bps: 1_000, durationMs: 600 });
+    const plant = () =>
+      void vi.spyOn(SteadyPrice.prototype, 'sample').mockImplementation(function (
+        this: SteadyPrice,
+        { fair },
+      ) {
+        this.value = fair;
+      });
+    expect(await caught(plan, plant)).toContain('halt');
+  });
+
+  it('a halt for a refusal that passes', async () => {
+    const plan = withFaults(plainPlan('bitget'), { refusalChance: 0.3 });
+    const alarmed = intercepting((event, emit) => {
+      if (event.type === 'outcome' && event.outcome.kind === 'refused')
+        emit({ type: 'alert', detail: 'refused' });
+    });
+    expect(await caught(plan, () => alarmed)).toContain('halt');
   });
 
   it("an amend of a person's order", async () => {

@@ -1,12 +1,13 @@
+import type { Instrument } from '../../src/core/venue/instrument.js';
 import type { Exchange } from '../../src/sim/exchange/exchange.js';
 import type { Market } from '../../src/sim/exchange/market.js';
-import type { Order, Side } from '../../src/sim/exchange/types.js';
+import type { Fill, Order, OrderChange, Side } from '../../src/sim/exchange/types.js';
 import type { FinerySim } from '../../src/sim/finery/venue.js';
-import { GeneratedMarket } from '../../src/sim/market/generator.js';
 import type { SimVenue } from '../../src/sim/venue.js';
 import type { WireResponse, WireServer } from '../../src/sim/wire.js';
 import { NOT_FOUND } from '../support/virtual-sockets.js';
-import type { Plan, VenuePlan } from './plan.js';
+import type { LadderPlan, Plan, VenuePlan } from './plan.js';
+import { Prices } from './prices.js';
 import { PROFILES, type Role } from './profiles.js';
 import { trueTimeMs } from './virtual-time.js';
 
@@ -24,40 +25,56 @@ export function total(sizes: readonly number[]): number {
   return sizes.reduce((sum, size) => sum + size, 0);
 }
 
-/** One simulated venue with its market. The role also names the venue and the market in the config. */
+const START_PRICES = { maker: 2_500, taker: 2_500, neighbour: 3_000 };
+
+/** The second market on the quoted account: the first one's rules, on another asset. */
+function neighbourOf(instrument: Instrument): Instrument {
+  return { ...instrument, symbol: instrument.symbol.replace('ETH', 'BTC'), base: 'BTC' };
+}
+
+/** One market on a simulated venue. The role names the venue in the config, and the id the market. */
 export class Site {
+  readonly role: Role;
   readonly sim: SimVenue | FinerySim;
   readonly exchange: Exchange;
   readonly market: Market;
-  readonly outside: GeneratedMarket;
+  readonly outside: Prices;
   readonly address: string;
+  /** What a level of the first ladder is worth at the start, in the quote currency. */
+  readonly levelNotional: number;
+  /** In the P&L currency. A hedge market has none. */
+  readonly lossLimit: { readonly name: 'maxDrawdown' | 'maxDailyLoss'; readonly amount: number } | undefined;
+  /** The ladder in the config file now. */
+  ladder: LadderPlan;
 
+  /** With a `host`, this market joins that one's account. */
   constructor(
-    readonly role: Role,
+    readonly id: keyof typeof START_PRICES,
     readonly plan: VenuePlan,
-    { seed, market }: Plan,
+    run: Plan,
+    host?: Site,
   ) {
-    const profile = PROFILES[plan.kind];
-    const switches = Object.assign({}, ...plan.readings.map((name) => profile.readings[name]));
-    this.sim = profile.create(
-      { instruments: [plan.instrument], now: trueTimeMs, seed, switches },
-      plan,
-      role,
-    );
+    const { instrument } = plan;
+    this.role = id === 'taker' ? 'taker' : 'maker';
+    this.sim = host?.sim ?? createVenue(plan, this.role, run);
     this.exchange = this.sim.exchange;
-    this.market = this.exchange.market(this.sim.symbol);
-    this.address = `${role}.invalid:9000`;
-    this.outside = new GeneratedMarket(this.exchange, this.sim.symbol, {
-      seed,
-      volatilityBps: market.volatilityBps,
-      updatesPerSecond: role === 'maker' ? 2 : 1,
-      levels: 2,
+    this.market = this.exchange.market((host ? neighbourOf(instrument) : instrument).symbol);
+    this.address = `${this.role}.invalid:9000`;
+    this.ladder = run.ladder;
+    const startPrice = START_PRICES[id];
+    this.outside = new Prices(this.exchange, this.market.symbol, {
+      seed: host ? ~run.seed : run.seed,
+      startPrice,
+      volatilityBps: run.market.volatilityBps,
+      stepMs: id === 'maker' ? 500 : 1_000,
       // Thin enough for a hedge to fill in part.
-      levelNotional: role === 'maker' ? 5_000 : 500,
-      tradesPerSecond: 0,
-      sweepsPerSecond: 0,
-      pickOffsPerSecond: 0,
+      levelNotional: id === 'taker' ? 500 : 5_000,
     });
+    const linear = instrument.kind === 'linear';
+    this.levelNotional = run.ladder.size * Number(instrument.lot) * (linear ? startPrice : 1);
+    const levelWorth = this.levelNotional / (linear ? 1 : startPrice);
+    const limit = id === 'taker' ? undefined : run.lossLimit;
+    this.lossLimit = limit && { name: limit.name, amount: Number((limit.share * levelWorth).toFixed(8)) };
   }
 
   /** Dates its answers, as HTTP servers do. */
@@ -75,13 +92,35 @@ export class Site {
 
   /** The bot's resting orders. */
   resting(side?: Side): Order[] {
-    return this.exchange.openOrders().filter((order) => !order.manual && (side ?? order.side) === order.side);
+    const orders = this.exchange.openOrders(this.market.symbol);
+    return orders.filter((order) => !order.manual && (side ?? order.side) === order.side);
+  }
+
+  onOrder(listener: (change: OrderChange) => void): () => void {
+    return this.exchange.onOrder((change) => change.order.symbol === this.market.symbol && listener(change));
+  }
+
+  onFill(listener: (fill: Fill) => void): void {
+    this.onOrder((change) => change.kind === 'fill' && listener(change.fill));
+  }
+
+  /** The venue's present lot, counted like every size here in the lots that the market was listed with. */
+  get lot(): number {
+    return this.market.sizes.steps(this.market.instrument.lot);
   }
 
   /** The fewest lots that an order at about the market's price may have. */
   get smallestOrder(): number {
-    const { kind, minNotional = 0, lot } = this.plan.instrument;
+    const { kind, minNotional = 0, lot } = this.market.instrument;
     const lotValue = Number(lot) * (kind === 'linear' ? this.outside.mid * 0.99 : 1);
-    return Math.max(1, Math.ceil(Number(minNotional) / lotValue));
+    return this.lot * Math.max(1, Math.ceil(Number(minNotional) / lotValue));
   }
+}
+
+function createVenue(plan: VenuePlan, role: Role, { seed, neighbour }: Plan): SimVenue {
+  const { instrument, kind, readings } = plan;
+  const profile = PROFILES[kind];
+  const switches = Object.assign({}, ...readings.map((name) => profile.readings[name]));
+  const instruments = neighbour && role === 'maker' ? [instrument, neighbourOf(instrument)] : [instrument];
+  return profile.create({ instruments, now: trueTimeMs, seed, switches }, plan, role);
 }

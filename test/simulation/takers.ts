@@ -16,21 +16,24 @@ export class Takers {
   ) {
     site.sim.beforeApply(({ orderId }) => {
       const order = orderId === undefined ? undefined : site.exchange.order(orderId);
-      if (this.active && order?.status === 'open' && random.chance(plan.raceChance)) this.fill(order);
+      const races = order?.status === 'open' && order.symbol === site.market.symbol;
+      if (this.active && races && random.chance(plan.raceChance)) this.fill(order);
     });
     this.wait();
   }
 
   private wait(): void {
     this.timers.after(this.random.integer(1, 2_000 / this.plan.fillsPerSecond), () => {
-      const orders = this.site.exchange.openOrders();
-      if (this.active && orders.length > 0) this.fill(this.random.pick(orders));
+      const { exchange, market, outside } = this.site;
+      const orders = exchange.openOrders(market.symbol);
+      if (this.active && !outside.still && orders.length > 0) this.fill(this.random.pick(orders));
       this.wait();
     });
   }
 
   private fill(order: Order): void {
     const size = this.random.chance(0.3) ? openSize(order) : this.random.integer(1, openSize(order));
-    this.site.exchange.forceFill(order.id, size);
+    const { exchange, lot } = this.site;
+    exchange.forceFill(order.id, Math.ceil(size / lot) * lot);
   }
 }

@@ -21,11 +21,12 @@ export class Trace {
     this.line('wire', `${arrow} ${connection.kind}${connection.id} ${fate}${path}${text}`);
   }
 
-  watch({ role, exchange, market }: Site): void {
-    exchange.onOrder(({ kind, order }) => {
+  watch(site: Site): void {
+    const { id, market } = site;
+    site.onOrder(({ kind, order }) => {
       const terms = `${order.side} ${order.filled}/${order.size} at ${market.prices.text(order.price)}`;
       const state = `${order.cancelReason ?? order.status}, position ${market.position.size}`;
-      this.line('venue', `${role} ${kind} #${order.id} ${order.clientId} ${terms}: ${state}`);
+      this.line('venue', `${id} ${kind} #${order.id} ${order.clientId} ${terms}: ${state}`);
     });
   }
 

@@ -3,11 +3,12 @@ import { syncBuiltinESMExports } from 'node:module';
 import { type Clock, install } from '@sinonjs/fake-timers';
 import { Random } from '../../src/sim/random.js';
 
-const START_MS = Date.UTC(2026, 0, 5, 12);
 /** Timers fired in one turn of the real event loop, which is far dearer than a timer. */
 const TIMERS_A_TURN = 64;
 const realImmediate = setImmediate;
 const realSources = { random: Math.random, randomBytes: crypto.randomBytes };
+
+let startMs = 0;
 
 function setSources(random: () => number, randomBytes: (size: number) => Buffer): void {
   Math.random = random;
@@ -21,17 +22,21 @@ export function sleep(durationMs: number): Promise<void> {
 
 /** The venues' clock, which stays right when the bot's own is stepped. */
 export function trueTimeMs(): number {
-  return START_MS + Math.floor(performance.now());
+  return startMs + Math.floor(performance.now());
 }
 
 /** Replaces the process's clocks, timers and sources of randomness until `restore`. */
 export class VirtualTime {
   private readonly clock: Clock;
 
-  constructor(private readonly seed: number) {
+  constructor(
+    private readonly seed: number,
+    atMs: number,
+  ) {
+    startMs = atMs;
     this.reseed();
     this.clock = install({
-      now: START_MS,
+      now: startMs,
       toFake: [
         'setTimeout',
         'clearTimeout',

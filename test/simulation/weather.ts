@@ -2,6 +2,7 @@ import type { Random } from '../../src/sim/random.js';
 import type { ConnectFault, Fault, VirtualNetwork, WireMessage } from '../support/virtual-network.js';
 import { REQUEST_TIMEOUT_MS } from './config.js';
 import type { FaultPlan, MessageFault } from './fault-plan.js';
+import { oneOffCode } from './one-off-codes.js';
 import type { Site } from './site.js';
 import type { Trace } from './trace.js';
 
@@ -54,6 +55,13 @@ export class Weather {
 
   set(state: 'stormy' | 'calm'): void {
     this.stormy = state === 'stormy';
+  }
+
+  /** Whether a fault of this likelihood happens now. */
+  strikes(chance: number): boolean {
+    const struck = this.stormy && this.random.chance(chance);
+    if (struck) this.faults++;
+    return struck;
   }
 
   processEnded(sites: readonly Site[]): void {
@@ -114,7 +122,8 @@ export class Weather {
     ]);
   }
 
-  private choose({ connection, direction }: WireMessage): Fault | undefined {
+  private choose(message: WireMessage): Fault | undefined {
+    const { connection, direction } = message;
     const { random } = this;
     const http = connection.kind === 'http';
     const [kind] = this.chances.find(([, chance]) => random.chance(chance)) ?? [];
@@ -134,6 +143,8 @@ export class Weather {
         return http && direction === 'to-server' ? { kind: 'respond', status: 429 } : undefined;
       case '5xx':
         return http ? { kind: 'respond', status: random.pick([500, 502, 503, 504]) } : undefined;
+      case 'code':
+        return oneOffCode(message, random);
     }
   }
 

@@ -8,19 +8,19 @@ import { SIDES, type Site, total } from '../site.js';
 const PRICE_TOLERANCE = 1e-6;
 
 export function positionMismatch(
-  { exchange, sim, role }: Site,
+  { exchange, market, id }: Site,
   status: MarketStatus | undefined,
 ): string | undefined {
-  const venues = exchange.position(sim.symbol);
+  const venues = exchange.position(market.symbol);
   if (status && new Decimal(status.position).eq(venues)) return undefined;
-  return `the ${role} venue holds ${venues}, and the bot says ${status?.position}`;
+  return `the venue holds ${venues} on ${id}, and the bot says ${status?.position}`;
 }
 
 /** Compares the journal with the venue's fills after the first `skipped`, which were there before the bot. */
 export function fillMismatch(site: Site, rows: readonly FillRow[], skipped: number): string | undefined {
   const ids = new Set(rows.map(({ fill }) => fill.id));
   if (ids.size < rows.length) return `the journal has ${rows.length} fills under ${ids.size} ids`;
-  const fills = site.exchange.fills().slice(skipped);
+  const fills = site.exchange.fills(site.market.symbol).slice(skipped);
   return SIDES.map((side) => sideMismatch(site, side, rows, fills)).find((found) => found !== undefined);
 }
 
@@ -39,7 +39,7 @@ function sideMismatch(
   const unlisted = site.plan.kind === 'deribit' ? fills.filter(({ order }) => order.manual) : [];
   const missable = total(unlisted.map(({ size }) => size));
   if (bookedLots > tradedLots || bookedLots < tradedLots - missable) {
-    return `the ${site.role} account traded ${tradedLots} lots to ${side}, and the journal has ${bookedLots}`;
+    return `${site.id} traded ${tradedLots} lots to ${side}, and the journal has ${bookedLots}`;
   }
   if (bookedLots < tradedLots) return undefined;
 
@@ -47,5 +47,5 @@ function sideMismatch(
   const tradedValue = total(fills.map(({ price, size }) => Number(prices.text(price + markup)) * size));
   const bookedValue = total(booked.map(({ price, size }) => Number(price) * sizes.steps(size)));
   if (Math.abs(bookedValue - tradedValue) <= tradedValue * PRICE_TOLERANCE) return undefined;
-  return `the ${site.role} account's mean price to ${side} is ${tradedValue / tradedLots}, not ${bookedValue / tradedLots}`;
+  return `${site.id}'s mean price to ${side} is ${tradedValue / tradedLots}, not ${bookedValue / tradedLots}`;
 }

@@ -1,36 +1,29 @@
 import type { Order, OrderChange, Side } from '../../../src/sim/exchange/types.js';
-import type { Plan } from '../plan.js';
 import { openSize, SIDES, type Site, signOf, total } from '../site.js';
-import type { Weather } from '../weather.js';
-import { hedgePosition } from './exposure.js';
+import { BPS, type DueLadder } from './ladder.js';
 
-const BPS = 1e-4;
-
-/** Works out what should rest on a market that stands still, with none of the bot's code. */
+/** Compares the prices and sizes that rest on a market that stands still with those that should. */
 export class ConvergenceCheck {
   /** By order id: what the orders that it replaced had filled. */
   private readonly inherited = new Map<number, number>();
   /** By price: the order that an amend is moving there. */
   private readonly moving = new Map<number, number>();
 
+  private readonly maker: Site;
+
   constructor(
-    private readonly plan: Plan,
-    private readonly maker: Site,
-    private readonly taker: Site | undefined,
-    private readonly weather: Weather,
+    private readonly due: DueLadder,
+    private readonly restricted: () => boolean,
   ) {
+    const maker = due.site;
+    this.maker = maker;
     maker.sim.beforeApply(({ action, price, orderId }) => {
       if (price === undefined) return;
       const ticks = maker.market.prices.snap(Number(price));
       if (action === 'amend' && orderId !== undefined) this.moving.set(ticks, orderId);
       else this.moving.delete(ticks);
     });
-    maker.exchange.onOrder((change) => this.follow(change));
-  }
-
-  /** Finery's book has no sequence numbers, so a frame that was lost leaves no trace. */
-  get checksPrices(): boolean {
-    return this.plan.quoting.kind !== 'finery' || !this.weather.garbled.has(this.maker.address);
+    maker.onOrder((change) => this.follow(change));
   }
 
   /** Undefined once the venue's book is as it should be. */
@@ -38,7 +31,8 @@ export class ConvergenceCheck {
     for (const side of SIDES) {
       const orders = this.maker.resting(side).sort((a, b) => (b.price - a.price) * signOf(side));
       const problem = this.sizeProblem(side, orders) ?? this.priceProblem(side, orders);
-      if (problem) return `${side} orders of [${orders.map(openSize).join(', ')}] lots rest: ${problem}`;
+      if (problem)
+        return `on ${this.maker.id}, ${side} orders of [${orders.map(openSize).join(', ')}] lots rest: ${problem}`;
     }
     return undefined;
   }
@@ -55,41 +49,24 @@ export class ConvergenceCheck {
   }
 
   private sizeProblem(side: Side, orders: readonly Order[]): string | undefined {
-    const { levels, size, afterFill } = this.plan.ladder;
-    const wanted = Math.min(levels * size, Math.max(0, this.room(side)));
+    const { levels, size, afterFill } = this.maker.ladder;
+    const wanted = Math.min(levels * size, this.due.room(side));
     const resting = total(orders.map(openSize));
     if (resting > wanted) return `at most ${wanted} should`;
     if (afterFill === 'remainder') {
       const over = orders.find((order) => openSize(order) > size - this.chainFilled(order));
       if (over) return `order ${over.id} has more than the remainder of its quote`;
     }
-    const { maxOrders = Number.POSITIVE_INFINITY } = this.plan.quoting.instrument;
-    const capped = this.maker.resting().length >= maxOrders || orders.length >= Math.floor(maxOrders / 2);
-    if (capped) return undefined;
-    if (afterFill === 'refill')
-      return wanted - resting < this.maker.smallestOrder ? undefined : `${wanted} should`;
-    // A quote that was cancelled and placed again cannot be traced, so only the levels are counted.
-    const quotes = Math.floor(wanted / size);
-    return orders.length >= quotes ? undefined : `${quotes} orders should`;
-  }
-
-  private room(side: Side): number {
-    const position = this.maker.market.position.size;
-    const room = this.plan.maxPosition - position * signOf(side);
-    if (!this.taker || !this.plan.hedge) return room;
-    const unhedged = position + hedgePosition(this.maker, this.taker);
-    return Math.min(
-      room,
-      Math.floor(this.plan.hedge.maxUnhedged - Math.max(0, unhedged * signOf(side)) + 1e-6),
-    );
+    // Where the venue refuses some orders, the availability check says how many must rest.
+    if (afterFill !== 'refill' || this.due.capped(side) || this.restricted()) return undefined;
+    const least = Math.min(wanted, levels * this.due.size);
+    return least - resting < this.maker.smallestOrder ? undefined : `${least} should`;
   }
 
   private priceProblem(side: Side, orders: readonly Order[]): string | undefined {
-    if (!this.checksPrices) return undefined;
-    const { levels, offsetBps, stepBps, toleranceBps } = this.plan.ladder;
-    const fair = (this.othersBest('buy') + this.othersBest('sell')) / 2;
-    const rungs = Array.from({ length: levels }, (_, level) => offsetBps + level * stepBps);
-    const slackBps = toleranceBps + 1.01 / fair / BPS;
+    if (!this.due.botKnowsPrice) return undefined;
+    const { fair, offsetsBps: rungs } = this.due;
+    const slackBps = this.maker.ladder.toleranceBps + (1.01 * this.maker.market.tickAt(fair)) / fair / BPS;
     for (const order of orders) {
       const awayBps = ((fair - order.price) * signOf(side)) / fair / BPS;
       const rung = rungs.findIndex((bps) => Math.abs(bps - awayBps) <= slackBps);
@@ -97,12 +74,5 @@ export class ConvergenceCheck {
       rungs.splice(0, rung + 1);
     }
     return undefined;
-  }
-
-  private othersBest(side: Side): number {
-    const { exchange, market } = this.maker;
-    const persons = exchange.openOrders().filter((order) => order.manual && order.side === side);
-    const prices = [...market.sides[side].outsideLevels(), ...persons].map(({ price }) => price);
-    return side === 'buy' ? Math.max(...prices) : Math.min(...prices);
   }
 }

@@ -25,7 +25,7 @@ export class ExposureCheck {
     private readonly weather: Weather,
     private readonly report: Report,
   ) {
-    maker.exchange.onOrder((change) => this.onQuote(change));
+    maker.onOrder((change) => this.onQuote(change));
     taker?.exchange.onFill(() => this.checkUnhedged());
   }
 
@@ -39,15 +39,17 @@ export class ExposureCheck {
     if (kind !== 'placed' && kind !== 'amended') return;
     const unknowable = this.requestsFor(order).some(({ how, orphaned }) => how === 'repeated' || orphaned);
     if (unknowable) this.copies.set(order.id, order);
-    if (openSize(order) > this.plan.ladder.size) {
-      this.report(
-        'order-size',
-        `order ${order.id} rests ${openSize(order)} lots, not ${this.plan.ladder.size}`,
-      );
-    }
+    const size = this.most('size');
+    if (openSize(order) > size)
+      this.report('order-size', `order ${order.id} rests ${openSize(order)} lots, not ${size}`);
     this.checkCount(order.side);
     this.checkPosition(order.side);
     this.checkUnhedged();
+  }
+
+  /** After a reload, requests for the old ladder may still be on their way. */
+  private most(term: 'size' | 'levels'): number {
+    return Math.max(this.plan.ladder[term], this.maker.ladder[term]);
   }
 
   /** The mishandled requests that name the order. A Pacifica edit names only its price and the old order. */
@@ -62,9 +64,9 @@ export class ExposureCheck {
   /** A replacement that turns up after its gap was refilled is one order more, until it is cancelled. */
   private checkCount(side: Side): void {
     const orders = this.maker.resting(side);
-    if (orders.length <= this.plan.ladder.levels) return;
+    if (orders.length <= this.most('levels')) return;
     const due = orders.filter((order) => this.requestsFor(order).length === 0);
-    if (due.length > this.plan.ladder.levels) this.report('order-count', `${due.length} ${side} orders rest`);
+    if (due.length > this.most('levels')) this.report('order-count', `${due.length} ${side} orders rest`);
   }
 
   private checkPosition(side: Side): void {

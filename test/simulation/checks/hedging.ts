@@ -13,7 +13,7 @@ export function watchHedges(maker: Site, taker: Site, weather: Weather, report: 
   const sizeOf = ({ plan }: Site, fill: Fill): number => fill.size * Number(plan.instrument.lot);
   const undo = ({ order }: Fill): Side => (signOf(order.side) > 0 ? 'sell' : 'buy');
 
-  maker.exchange.onFill((fill) => {
+  maker.onFill((fill) => {
     owed[undo(fill)] += sizeOf(maker, fill);
   });
   taker.exchange.onFill((fill) => {

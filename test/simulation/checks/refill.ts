@@ -7,7 +7,8 @@ import type { Report } from './violation.js';
  * bring it back to its full size: a wrong size that a second amend corrects would otherwise go unseen.
  * Returns what ends the watch.
  */
-export function probeRefill({ ladder, maxPosition, hedge }: Plan, maker: Site, report: Report): () => void {
+export function probeRefill({ maxPosition, hedge }: Plan, maker: Site, report: Report): () => void {
+  const { ladder } = maker;
   const [order] = maker.resting('buy');
   if (order && openSize(order) > 2) maker.exchange.forceFill(order.id, Math.floor(openSize(order) / 3));
   const roomy = !hedge && maxPosition - maker.market.position.size >= 2 * ladder.levels * ladder.size;
@@ -15,7 +16,7 @@ export function probeRefill({ ladder, maxPosition, hedge }: Plan, maker: Site, r
   const { kind: venue, roomy: amendsPartlyFilled, readings } = maker.plan;
   const unsure =
     (venue === 'bitget-unified' && amendsPartlyFilled) || readings.includes('edit-amount-is-total');
-  return maker.exchange.onOrder(({ kind, order: changed }) => {
+  return maker.onOrder(({ kind, order: changed }) => {
     if (!roomy || unsure || ladder.afterFill !== 'refill') return;
     if (
       (kind === 'placed' || kind === 'amended') &&

@@ -11,6 +11,8 @@ export type Check =
   | 'hedge'
   | 'foreign-order'
   | 'convergence'
+  | 'availability'
+  | 'halt'
   | 'shutdown'
   | 'error';
 
