@@ -1,6 +1,7 @@
 import type { Instrument } from '../core/venue/instrument.js';
 import { ErrorPages } from './error-page.js';
 import { Exchange } from './exchange/exchange.js';
+import type { LedgerOptions } from './exchange/ledger.js';
 import { Listeners, type Unsubscribe } from './listeners.js';
 import { Random } from './random.js';
 import { Timers } from './timers.js';
@@ -8,13 +9,15 @@ import type { WireServer } from './wire.js';
 
 export type SimKind = 'finery' | 'bitget' | 'bitget-unified' | 'pacifica' | 'deribit';
 
-export interface SimOptions<Switches = object> {
+export interface SimOptions<Switches = object> extends LedgerOptions {
   /** The first is the default symbol. Each venue has its own default list. */
   readonly instruments?: readonly Instrument[] | undefined;
   /** Milliseconds since 1970. `Date.now()` unless given. */
   readonly now?: (() => number) | undefined;
   readonly seed?: number | undefined;
   readonly switches?: Partial<Switches> | undefined;
+  /** Funding is paid this often, on venues that have it. It is off unless given. */
+  readonly fundingIntervalMs?: number | undefined;
   /** Turns rate limits off. Caps on open orders stay. */
   readonly liftLimits?: boolean | undefined;
   /** Replaces the server's own delays and feed intervals. With 0 it writes everything at once. */
@@ -52,6 +55,9 @@ export interface SimCounters {
   readonly partialFills: number;
 }
 
+/** With `no-stream` the balance is no longer pushed, and with `down` queries for it fail as well. */
+export type BalanceFeed = 'live' | 'no-stream' | 'down';
+
 export interface SimVenue {
   readonly kind: SimKind;
   readonly exchange: Exchange;
@@ -68,6 +74,7 @@ export interface SimVenue {
   beforeApply(hook: (request: OrderRequest) => void): Unsubscribe;
   /** Until it is undone, a proxy answers each request or upgrade whose path has this text with HTML. */
   serveErrorPage(pathPart: string, status?: number): Unsubscribe;
+  setBalanceFeed(state: BalanceFeed): void;
   close(): void;
 }
 
@@ -92,6 +99,7 @@ export class SimBase {
     fills: 0,
     partialFills: 0,
   };
+  balanceFeed: BalanceFeed = 'live';
   private readonly symbol: string;
   private readonly arrivals = new Listeners<ArrivedRequest>();
   private readonly hooks = new Listeners<OrderRequest>();
@@ -102,7 +110,8 @@ export class SimBase {
     this.symbol = instruments[0].symbol;
     this.now = options.now ?? (() => Date.now());
     this.random = new Random(options.seed ?? 1);
-    this.exchange = new Exchange({ instruments, now: this.now, historyLimit: options.historyLimit });
+    this.exchange = new Exchange({ ...options, instruments, now: this.now, timers: this.timers });
+    this.exchange.ledger.setFundingInterval(options.fundingIntervalMs);
     this.exchange.onFill(() => {
       this.counters.fills = this.exchange.counts.fills;
       this.counters.partialFills = this.exchange.counts.partialFills;
@@ -135,6 +144,9 @@ export class SimBase {
       counters: this.counters,
       onOrderRequest: (listener) => this.arrivals.add(listener),
       beforeApply: (hook) => this.hooks.add(hook),
+      setBalanceFeed: (state) => {
+        this.balanceFeed = state;
+      },
       close: () => this.timers.close(),
     };
   }

@@ -1,14 +1,19 @@
 import type { DecimalText, Instrument } from '../../core/venue/instrument.js';
 import type { Unsubscribe } from '../listeners.js';
+import { Timers } from '../timers.js';
+import { checkOutsideBook, checkWhole, crossingRefusal } from './checks.js';
 import { ExchangeEvents } from './events.js';
 import { History } from './history.js';
+import { Ledger, type LedgerOptions } from './ledger.js';
 import { fitsLimit, type MarginLimit } from './margin-limit.js';
-import { Market, opposite } from './market.js';
+import { Exact, Market, opposite } from './market.js';
 import { type MatchCounts, Matcher } from './matcher.js';
 import type {
   Amendment,
+  CloseOut,
   Depth,
   Fill,
+  Forced,
   Level,
   Lots,
   NewOrder,
@@ -22,9 +27,13 @@ import type {
   Trade,
 } from './types.js';
 
-export interface ExchangeOptions {
+const LIQUIDATION_FEE_BPS = 75;
+
+export interface ExchangeOptions extends LedgerOptions {
   readonly instruments: readonly Instrument[];
   readonly now: () => number;
+  /** Run the funding schedule. */
+  readonly timers?: Timers | undefined;
   /** How many closed orders, and how many fills, are remembered. */
   readonly historyLimit?: number | undefined;
 }
@@ -34,6 +43,7 @@ export interface ExchangeOptions {
  * trade ids count up from 1. Caps on open orders and unique client ids are each server's business.
  */
 export class Exchange {
+  readonly ledger: Ledger;
   private readonly everListed: ReadonlyMap<string, Market>;
   private readonly listed: Map<string, Market>;
   private readonly events = new ExchangeEvents();
@@ -43,12 +53,15 @@ export class Exchange {
   private marginLimit: MarginLimit | undefined;
   private lastOrderId = 0;
 
-  constructor({ instruments, now, historyLimit = 50_000 }: ExchangeOptions) {
+  constructor({ instruments, now, historyLimit = 50_000, timers = new Timers(), ...funds }: ExchangeOptions) {
     this.listed = new Map(instruments.map((instrument) => [instrument.symbol, new Market(instrument)]));
     this.everListed = new Map(this.listed);
     this.now = now;
     this.history = new History(historyLimit);
     this.matcher = new Matcher(this.history, this.events, now);
+    this.ledger = new Ledger([...this.listed.values()], now, timers, funds);
+    this.ledger.billed.add(({ currency }) => this.checkMaintenance(currency));
+    this.onBook(({ symbol }) => this.checkMaintenance(this.ledger.currencyOf(symbol)));
   }
 
   /** Those that are listed now. */
@@ -132,6 +145,7 @@ export class Exchange {
 
   /** Whether the account's margin or credit allows this order, once the order `replacedId` has gone. */
   covers(request: NewOrder, replacedId?: number): boolean {
+    if (!this.ledger.affords(request, replacedId)) return false;
     return this.marginLimit === undefined || fitsLimit(this.marginLimit, this.listed, request, replacedId);
   }
 
@@ -166,12 +180,41 @@ export class Exchange {
   /** Cancels the market's orders and takes it off the venue's lists. Its history and position stay. */
   delist(symbol: string): void {
     const market = this.market(symbol);
-    this.atomically(() => {
-      for (const { id } of this.openOrders(symbol)) this.cancel(id, 'delisted');
-    });
     market.listed = false;
     market.tradable = false;
     this.listed.delete(symbol);
+    this.cancelIn([market], 'delisted');
+  }
+
+  /** Holds the mark at a price whatever the book does. With none, it follows the outside mid again. */
+  setMark(symbol: string, price: DecimalText | undefined): void {
+    const market = this.market(symbol);
+    market.pinnedMark = price === undefined ? undefined : market.prices.steps(price);
+    this.checkMaintenance(this.ledger.currencyOf(symbol));
+  }
+
+  /** Cancels every order that draws on the same wallet, and closes the position. Undefined when flat. */
+  liquidate(symbol: string, terms: CloseOut = {}): Fill | undefined {
+    return this.atomically(() => {
+      this.cancelIn(this.ledger.marketsIn(this.ledger.currencyOf(symbol)), 'liquidation');
+      return this.closeOut(symbol, 'liquidation', { ...terms, feeBps: terms.feeBps ?? LIQUIDATION_FEE_BPS });
+    });
+  }
+
+  /** Cancels the market's orders, and closes the position. Undefined when flat. */
+  deleverage(symbol: string, terms: CloseOut = {}): Fill | undefined {
+    return this.atomically(() => {
+      this.cancelIn([this.market(symbol)], 'deleverage');
+      return this.closeOut(symbol, 'deleverage', terms);
+    });
+  }
+
+  /** Delists the market and delivers the whole position. Set `expiresAtMs` beforehand to announce it. */
+  expire(symbol: string, terms: Omit<CloseOut, 'size'> = {}): Fill | undefined {
+    return this.atomically(() => {
+      this.delist(symbol);
+      return this.closeOut(symbol, 'delivery', terms);
+    });
   }
 
   place(request: NewOrder): OrderResult {
@@ -233,6 +276,7 @@ export class Exchange {
       const asks = depth.asks.map((level) => afterTrading('sell', level));
       market.sides.buy.setOutside(bids);
       market.sides.sell.setOutside(asks);
+      market.lastMark = market.mark() ?? market.lastMark;
       this.events.bookChanged(market);
     });
   }
@@ -245,13 +289,17 @@ export class Exchange {
   }
 
   /** Fills an order wherever it is in the queue, by at most what is left. Undefined if not open. */
-  forceFill(id: number, size: Lots = Number.MAX_SAFE_INTEGER): Fill | undefined {
+  forceFill(
+    id: number,
+    size: Lots = Number.MAX_SAFE_INTEGER,
+    cause?: Pick<Fill, 'againstLiquidation'>,
+  ): Fill | undefined {
     checkWhole(size, 'A fill size');
     const order = this.order(id);
     if (order?.status !== 'open') return undefined;
     const match = { id, price: order.price, size: Math.min(size, order.size - order.filled) };
     return this.atomically(() => {
-      this.matcher.trade(this.market(order.symbol), opposite(order.side), match);
+      this.matcher.trade(this.market(order.symbol), opposite(order.side), match, cause);
       return this.history.fills().at(-1);
     });
   }
@@ -268,8 +316,43 @@ export class Exchange {
   private admit(request: NewOrder, manual: boolean): OrderResult {
     const reason = this.refusal(request);
     if (reason) return { kind: 'refused', reason };
+    const order = this.newOrder(request, manual);
+    return this.atomically(() => {
+      this.matcher.record({ kind: 'placed', order });
+      return { kind: 'accepted', ...this.matcher.enter(this.market(order.symbol), order) };
+    });
+  }
+
+  private cancelIn(markets: readonly Market[], reason: string): void {
+    this.atomically(() => {
+      for (const { id } of markets.flatMap(({ symbol }) => this.openOrders(symbol))) this.cancel(id, reason);
+    });
+  }
+
+  private checkMaintenance(currency: string): void {
+    if (!this.ledger.isBelowMaintenance(currency)) return;
+    for (const { symbol, position } of this.ledger.marketsIn(currency)) {
+      if (position.size !== 0) this.liquidate(symbol);
+    }
+  }
+
+  private closeOut(symbol: string, forced: Forced, terms: CloseOut): Fill | undefined {
+    const market = this.market(symbol);
+    const held = market.position.size;
+    if (held === 0) return undefined;
+    const size = Math.min(
+      Math.abs(held),
+      terms.size === undefined ? Number.POSITIVE_INFINITY : market.sizes.steps(terms.size),
+    );
+    checkWhole(size, 'A size to close');
+    const price = new Exact(terms.price ?? market.markPrice()).div(market.prices.step).toNumber();
+    const order = this.newOrder({ symbol, side: held > 0 ? 'sell' : 'buy', price, size, type: 'ioc' }, false);
+    return this.matcher.closeOut(market, { ...order, forced }, terms.feeBps ?? 0);
+  }
+
+  private newOrder(request: NewOrder, manual: boolean): Order {
     const atMs = this.now();
-    const order: Order = {
+    return {
       id: ++this.lastOrderId,
       clientId: request.clientId,
       symbol: request.symbol,
@@ -288,37 +371,5 @@ export class Exchange {
       updatedAtMs: atMs,
       tags: request.tags ?? {},
     };
-    return this.atomically(() => {
-      this.matcher.record({ kind: 'placed', order });
-      return { kind: 'accepted', ...this.matcher.enter(this.market(order.symbol), order) };
-    });
-  }
-}
-
-function crossingRefusal(market: Market, request: NewOrder): Refusal | undefined {
-  if (!market.wouldCross(request.side, request.price)) return undefined;
-  if (request.type === 'post-only') return request.onCross === 'cancel' ? undefined : 'would-cross';
-  if (request.selfTrade !== 'refuse') return undefined;
-  let left = request.size;
-  for (const match of market.sides[opposite(request.side)].queue(request.price)) {
-    if (left > 0 && match.id !== undefined) return 'self-trade';
-    left -= match.size;
-  }
-  return undefined;
-}
-
-function checkOutsideBook({ bids, asks }: Depth): void {
-  let previous = 0;
-  for (const { price, size } of [...bids.toReversed(), ...asks]) {
-    checkWhole(price, 'A price');
-    checkWhole(size, 'A level size');
-    if (price <= previous) throw new RangeError('An outside book must be sorted best first, and not crossed');
-    previous = price;
-  }
-}
-
-function checkWhole(value: number, what: string): void {
-  if (!Number.isSafeInteger(value) || value <= 0) {
-    throw new RangeError(`${what} must be a positive whole number of ticks or lots, not ${value}`);
   }
 }

@@ -1,3 +1,4 @@
+import { Decimal } from 'decimal.js';
 import type { DecimalText } from '../../core/venue/instrument.js';
 
 const PLAIN_DECIMAL = /^(-?)(\d{1,30})(?:\.(\d{1,30}))?$/;
@@ -39,8 +40,9 @@ export class Grid {
     return steps;
   }
 
-  /** With every decimal of the step: `2500.10`. */
+  /** With every decimal of the step: `2500.10`. The price of a forced trade may lie between steps. */
   padded(steps: number): DecimalText {
+    if (!Number.isInteger(steps)) return new Decimal(steps).times(this.step).toFixed();
     const digits = (BigInt(Math.abs(steps)) * this.units).toString().padStart(this.decimals + 1, '0');
     const point = digits.length - this.decimals;
     const fraction = this.decimals > 0 ? `.${digits.slice(point)}` : '';

@@ -4,7 +4,7 @@ import { BookSide } from './book-side.js';
 import { Grid } from './grid.js';
 import type { Depth, Lots, Order, Position, RuleBreach, RuleChange, Side, Ticks } from './types.js';
 
-const Exact = Decimal.clone({ precision: 40 });
+export const Exact = Decimal.clone({ precision: 40 });
 /** Where a quotient does not end, as on an inverse contract. */
 const QUOTIENT_DECIMALS = 18;
 const AVERAGE_DECIMALS = 10;
@@ -36,6 +36,19 @@ export class Market {
   rulesMalformed = false;
   /** Outside takers pass the account's orders by, as when nobody has credit left with it. */
   ordersHidden = false;
+  /** What fills have paid and cost, fees included, in the settlement currency. */
+  cashFlow = new Exact(0);
+  leverage = 10;
+  /** The share of the position's value that the account must keep. */
+  maintenanceRate: DecimalText = '0.005';
+  /** For the next payment. Longs pay when it is positive. */
+  fundingRate: DecimalText = '0.0001';
+  /** Undefined on a perpetual. */
+  expiresAtMs: number | undefined;
+  /** Takes the place of the outside mid, as an index does that ignores a spike in the book. */
+  pinnedMark: Ticks | undefined;
+  /** The mark when the outside market last had a book. */
+  lastMark: Ticks | undefined;
   /** How many steps of each grid make one tick, and one lot, under the present rules. */
   private steps = { tick: 1, lot: 1 };
 
@@ -53,10 +66,23 @@ export class Market {
     this.instrument = { ...rules, minSize };
   }
 
-  /** The outside market's mid. Undefined while it has no book. */
+  /** The outside market's mid, unless a mark is pinned. Undefined while it has no book. */
   mark(): Ticks | undefined {
+    if (this.pinnedMark !== undefined) return this.pinnedMark;
     const [bid, ask] = [this.sides.buy.bestOutside(), this.sides.sell.bestOutside()];
     return bid === undefined || ask === undefined ? (bid ?? ask) : Math.round((bid + ask) / 2);
+  }
+
+  /** What the position is valued at, also while there is no book. */
+  markPrice(): DecimalText {
+    const mark = this.mark() ?? this.lastMark;
+    return mark === undefined ? this.position.entryPrice : this.prices.text(mark);
+  }
+
+  /** What selling `size` at a price brings in. Selling an inverse contract buys dollars with the coin. */
+  proceeds(price: DecimalText, size: Lots): Decimal {
+    if (size === 0) return new Exact(0);
+    return this.instrument.kind === 'linear' ? this.valueAt(price, size) : this.valueAt(price, -size);
   }
 
   /** The public book, which includes the account's orders. */
@@ -124,8 +150,9 @@ export class Market {
     return this.valueAt(this.prices.padded(price), size).toFixed();
   }
 
-  fee(value: DecimalText, liquidity: 'maker' | 'taker'): DecimalText {
-    const bps = liquidity === 'maker' ? this.instrument.makerFeeBps : this.instrument.takerFeeBps;
+  fee(value: DecimalText, liquidity: 'maker' | 'taker', specialBps?: number): DecimalText {
+    const bps =
+      specialBps ?? (liquidity === 'maker' ? this.instrument.makerFeeBps : this.instrument.takerFeeBps);
     return new Exact(value).times(bps).div(10_000).toDecimalPlaces(QUOTIENT_DECIMALS).toFixed();
   }
 

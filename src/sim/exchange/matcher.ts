@@ -64,14 +64,26 @@ export class Matcher {
   }
 
   /** Prints a trade and applies it to the maker. Returns the trade's id. */
-  trade(market: Market, takerSide: Side, { id, price, size }: Match): number {
+  trade(
+    market: Market,
+    takerSide: Side,
+    { id, price, size }: Match,
+    cause?: Pick<Fill, 'againstLiquidation'>,
+  ): number {
     const tradeId = ++this.lastTradeId;
     const maker = id === undefined ? undefined : this.history.order(id);
-    if (maker) this.fill(market, maker, { tradeId, price, size, liquidity: 'maker' });
+    if (maker) this.fill(market, maker, { tradeId, price, size, liquidity: 'maker', ...cause });
     else market.sides[opposite(takerSide)].takeOutside(price, size);
     this.events.traded({ id: tradeId, symbol: market.symbol, takerSide, price, size, atMs: this.now() });
     this.events.bookChanged(market);
     return tradeId;
+  }
+
+  /** Fills the whole of an order that the venue made, off the book. */
+  closeOut(market: Market, order: Order, feeBps: number): Fill {
+    const { price, size } = order;
+    this.record({ kind: 'placed', order });
+    return this.fill(market, order, { tradeId: ++this.lastTradeId, price, size, liquidity: 'taker' }, feeBps);
   }
 
   cancel(market: Market, open: Order, cancelReason: string): Order {
@@ -105,11 +117,12 @@ export class Matcher {
   private fill(
     market: Market,
     before: Order,
-    terms: Pick<Fill, 'tradeId' | 'price' | 'size' | 'liquidity'>,
+    terms: Pick<Fill, 'tradeId' | 'price' | 'size' | 'liquidity' | 'againstLiquidation'>,
+    feeBps?: number,
   ): Fill {
     const atMs = this.now();
     const value = market.value(terms.price, terms.size);
-    const fee = market.fee(value, terms.liquidity);
+    const fee = market.fee(value, terms.liquidity, feeBps);
     const filled = before.filled + terms.size;
     const order: Order = {
       ...before,
@@ -121,6 +134,10 @@ export class Matcher {
     };
     market.sides[order.side].resize(order.id, order.size - filled);
     market.position = market.positionAfter(order.side, terms.price, terms.size);
+    const sold = order.side === 'sell' ? terms.size : -terms.size;
+    market.cashFlow = market.cashFlow
+      .plus(market.proceeds(market.prices.padded(terms.price), sold))
+      .minus(fee);
     this.counts.fills += 1;
     if (order.status === 'open') this.counts.partialFills += 1;
     const fill = { ...terms, id: this.counts.fills, order, value, fee, position: market.position, atMs };

@@ -10,6 +10,9 @@ export type OrderType = 'limit' | 'post-only' | 'ioc' | 'fok';
 /** What happens when an order would trade with another of the same account. */
 export type SelfTradeRule = 'match' | 'refuse' | 'cancel-maker' | 'cancel-taker' | 'cancel-both';
 
+/** Why the venue itself closed a position. */
+export type Forced = 'liquidation' | 'deleverage' | 'delivery';
+
 /** A server's own notes on an order. The exchange only carries them. */
 type Tags = Readonly<Record<string, string | number | boolean | undefined>>;
 
@@ -70,6 +73,8 @@ export interface Order {
   readonly cancelReason: string | undefined;
   /** Placed by a person, not through the API. */
   readonly manual: boolean;
+  /** Set on an order that the venue made, to close the account's position. It has no client id. */
+  readonly forced?: Forced;
   readonly createdAtMs: number;
   readonly updatedAtMs: number;
   readonly tags: Tags;
@@ -84,12 +89,24 @@ export interface Fill {
   readonly price: Ticks;
   readonly size: Lots;
   readonly liquidity: 'maker' | 'taker';
+  /** The other side was somebody else's liquidation. For the account it is an ordinary fill. */
+  readonly againstLiquidation?: true;
   /** In the settlement currency, like `fee`, which is negative for a rebate. */
   readonly value: DecimalText;
   readonly fee: DecimalText;
   /** Just after this fill. */
   readonly position: Position;
   readonly atMs: number;
+}
+
+/** How the venue closes a position. */
+export interface CloseOut {
+  /** Unsigned. The whole position unless given, and never more. */
+  readonly size?: DecimalText | undefined;
+  /** The mark unless given. It need not be on a tick. */
+  readonly price?: DecimalText | undefined;
+  /** 75 for a liquidation, and otherwise 0, unless given. */
+  readonly feeBps?: number | undefined;
 }
 
 export interface Position {

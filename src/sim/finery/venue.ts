@@ -43,7 +43,8 @@ export interface FinerySim extends SimVenue {
 }
 
 export function createFinerySim(options: FinerySimOptions = {}): FinerySim {
-  const base = new SimBase(options, DEFAULT_INSTRUMENTS);
+  // Spot positions pay no funding.
+  const base = new SimBase({ ...options, fundingIntervalMs: undefined }, DEFAULT_INSTRUMENTS);
   const context: FineryContext = {
     base,
     catalog: new Catalog(base.exchange),

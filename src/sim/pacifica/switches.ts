@@ -144,7 +144,7 @@ export const DEFAULT_SWITCHES: PacificaSwitches = {
   socketErrors: 'with-id',
   badSubscription: 'error',
   bookIntervalMs: 250,
-  bookTime: 'frame',
+  bookTime: 'last-change',
   marketSequence: 'unordered',
   bookDepth: 10,
   bboOnSubscribe: false,
