@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { Desk, dialect, ladder } from './desk.js';
+import { Desk, dialect, instrument, ladder } from './desk.js';
 
 const limited = (capacity) => ({ limits: [{ kind: 'window', name: 'requests', capacity, windowMs: 1000 }] });
 const summary = (commands) =>
@@ -126,5 +126,14 @@ describe('staying legal', () => {
     desk.move(1000.2);
     desk.pass(100);
     expect([desk.prices('bid'), desk.restingSize('bid')]).toEqual([[999.2], size]);
+  });
+
+  it('cancels and adds where a fill is no whole number of lots, since the new total would be refused', () => {
+    const desk = new Desk({ a: { quote: ladder(1), requote: { afterFill: 'refill' } } }).pass(100);
+    desk.engine.setInstrument('a', { ...instrument, lot: '0.1', minSize: '0.1' });
+    desk.fill(desk.resting('bid')[0], 0.25);
+    desk.pass(100);
+    expect(desk.sent.filter(({ action }) => action === 'amend')).toEqual([]);
+    expect(desk.restingSize('bid')).toBe(1);
   });
 });

@@ -210,7 +210,13 @@ class SidePlan {
     };
     if (order.phase !== 'open' || order.inDoubt || order.next) {
       if (rank === Rank.aggressive) this.steps.push(cancelInstead(step));
-    } else this.steps.push(order.filled > 0n && !rules.partlyFilled ? cancelInstead(step) : step);
+    } else this.steps.push(this.amendable(order) ? step : cancelInstead(step));
+  }
+
+  private amendable({ filled }: Order): boolean {
+    const { rules, grid } = this.state;
+    // Once the lot has been made coarser, earlier fills would put the order's new total off it.
+    return filled === 0n || (rules.partlyFilled && filled % grid.lot === 0n);
   }
 
   private cancel(order: Order, reason: Reason, rank: Rank): void {
