@@ -128,6 +128,15 @@ describe('staying legal', () => {
     expect([desk.prices('bid'), desk.restingSize('bid')]).toEqual([[999.2], size]);
   });
 
+  it('cancels and adds at once on a venue that has no amend', () => {
+    const desk = new Desk(
+      { a: { quote: ladder(1) } },
+      { amend: { ...dialect.amend, unsupported: true } },
+    ).pass(100);
+    expect(desk.move(1000.2).map(({ action }) => action)).toEqual(['cancel', 'cancel']);
+    expect(desk.pass(100).prices('bid')).toEqual([999.2]);
+  });
+
   it('cancels and adds where a fill is no whole number of lots, since the new total would be refused', () => {
     const desk = new Desk({ a: { quote: ladder(1), requote: { afterFill: 'refill' } } }).pass(100);
     desk.engine.setInstrument('a', { ...instrument, lot: '0.1', minSize: '0.1' });

@@ -215,6 +215,7 @@ class SidePlan {
 
   private amendable({ filled }: Order): boolean {
     const { rules, grid } = this.state;
+    if (rules.unsupported) return false;
     // Once the lot has been made coarser, earlier fills would put the order's new total off it.
     return filled === 0n || (rules.partlyFilled && filled % grid.lot === 0n);
   }

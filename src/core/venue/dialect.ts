@@ -35,6 +35,8 @@ export interface AmendRules {
   readonly shrinkKeepsQueue: boolean;
   /** Where ids should survive: whether the order might still end and come back under another venue id. */
   readonly mayReissue?: boolean;
+  /** True where no order can be amended, so that each is moved by a cancel and an add. */
+  readonly unsupported?: boolean;
 }
 
 export type RateLimit =

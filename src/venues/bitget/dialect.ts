@@ -64,6 +64,7 @@ function amendRules(kind: AccountKind, settings: Settings): AmendRules {
     partlyFilled: kind === 'unified' && settings.amendPartlyFilled,
     shrinkKeepsQueue: false,
     ...(kind === 'unified' && { mayReissue: true }),
+    ...(!canModify(kind, settings) && { unsupported: true }),
   };
 }
 
