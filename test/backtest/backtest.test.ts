@@ -134,8 +134,8 @@ describe('a backtest', () => {
 
   it('says when and why a market halted', async () => {
     const config = configText({ instrument: RULES, risk: { maxPosition: 9, maxDrawdown: 0.1 } });
-    const files = [...story(), quotesFile([[11_000, 2000.49, 2000.52]])];
-    expect((await runOn(config, files)).result.notes[0]).toMatch(/^eth halted at 2026-01-01T00:00:10/);
+    const files = [...story(), quotesFile([[13_000, 2000.49, 2000.52]])];
+    expect((await runOn(config, files)).result.notes[0]).toMatch(/^eth halted at 2026-01-01T00:00:11/);
   });
 
   it.each(['finery', 'bitget', 'pacifica', 'deribit'])(

@@ -133,11 +133,11 @@ describe("an amend's reply, the old order's end and the new order's start", () =
 });
 
 describe('an amend that removes the old order and brings no new one', () => {
-  async function expectRefill(desk: Desk): Promise<void> {
+  async function expectRefill(desk: Desk, actions = ['add', 'amend', 'add']): Promise<void> {
     desk.nudge();
     await desk.until('the gap', () => desk.resting().length === 0);
     await desk.settled();
-    expect(actionsOf(desk.requests)).toEqual(['add', 'amend', 'add']);
+    expect(actionsOf(desk.requests)).toEqual(actions);
     await desk.finish();
   }
 
@@ -148,7 +148,8 @@ describe('an amend that removes the old order and brings no new one', () => {
   ] as const)('is refilled on %s after an error', async (kind, switches) => {
     const desk = await openDesk(kind, { strategy: ONE_BID, switches });
     vi.spyOn(desk.market, 'breach').mockReturnValueOnce('below-min-size');
-    await expectRefill(desk);
+    // Bitget's refusal does not say that the order has gone, and a level that waits keeps no order.
+    await expectRefill(desk, kind === 'bitget' ? ['add', 'amend', 'cancel', 'add'] : undefined);
   });
 
   it.each(['deribit', 'pacifica'] as const)('is refilled on %s after it would have crossed', async (kind) => {
