@@ -8,14 +8,14 @@ describe('a report that changes no terms of an order, on a market whose strategy
     desk.sent.length = 0;
     desk.report({ ...desk.resting('bid')[0], ...news });
     desk.move(1000);
-    return desk.pass(100).sent;
+    return desk.sent;
   }
 
-  it('has the order topped up within a tick if more of it has filled', () => {
+  it('has the order topped up at once if more of it has filled', () => {
     expect(report({ filled: '0.25' })).toMatchObject([{ action: 'amend', size: '1.25' }]);
   });
 
-  it('has the order cancelled within a tick if it is unsafe', () => {
+  it('has the order cancelled at once if it is unsafe', () => {
     expect(report({ unsafe: true })[0]).toMatchObject({ action: 'cancel', side: 'bid' });
   });
 });

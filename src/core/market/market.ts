@@ -169,7 +169,6 @@ export class Market {
 
   tick(nowMs: number): void {
     this.inquiry.tick(nowMs);
-    if (this.planner.outdated) this.touch();
     const reading = this.limitsLosses || this.hedge.group.size > 1 ? this.quoter.priceReading() : undefined;
     if (reading) this.steadyPrice.sample(reading, nowMs);
     this.checkLosses();

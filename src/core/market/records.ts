@@ -24,7 +24,6 @@ export function recordReport(market: Market, report: OrderReport, askedAt?: numb
     tracker.adopt(report, unbooked ? 0n : parseQty(report.filled));
     order = tracker.report(report, askedAt);
   }
-  if (report.unsafe) market.touch();
   if (!order || market.account.dialect.hasFillHistory || order.reported <= order.booked) return;
   inferenceOf(order).averagePrice = report.averagePrice;
   // The stream's own fill is on its way, with the true id and fee. A query's answer has none behind it.

@@ -76,6 +76,7 @@ export class OrderTracker {
       this.credit(order, () => {
         order.reported = filled;
       });
+      this.store.changed(order);
     }
     if (order.phase === 'closed') {
       // We had given it up with less filled than this.
@@ -91,7 +92,10 @@ export class OrderTracker {
       order.retired ??= 'stray';
       this.open(order, report);
     }
-    if (report.unsafe) order.retired ??= 'unsafe';
+    if (report.unsafe && !order.retired) {
+      order.retired = 'unsafe';
+      this.store.changed(order);
+    }
     return order;
   }
 

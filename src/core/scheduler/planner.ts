@@ -6,7 +6,7 @@ import { SIDES } from '../units/side.js';
 import type { RejectReason, Side } from '../venue/commands.js';
 import { planSide, type SideState } from './plan.js';
 import { Refusals } from './refusals.js';
-import { describes, findSettled, meets, type Settled } from './settled.js';
+import { findSettled, meets, type Settled } from './settled.js';
 import { type AmendStep, byValue, cancelInstead, type PlaceStep, Rank, type Step } from './step.js';
 
 interface SideMemory {
@@ -44,14 +44,6 @@ export class Planner {
     this.market.refresh();
     this.planned ??= this.plan(nowMs);
     return this.planned;
-  }
-
-  /** A report can raise an order's filled total, or retire it, without being noted as a change. */
-  get outdated(): boolean {
-    return SIDES.some((side) => {
-      const { settled } = this.sides[side];
-      return settled !== undefined && !describes(settled, this.market.orders.ranked(side));
-    });
   }
 
   /** Whether the plan could change with time alone, as a wait after a refusal runs out. */

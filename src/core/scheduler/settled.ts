@@ -35,17 +35,6 @@ export function meets({ prices, sizes }: Settled, targets: readonly Target[], to
   );
 }
 
-/** Whether the copy is still true of the orders. */
-export function describes({ prices, sizes }: Settled, orders: readonly Order[]): boolean {
-  return (
-    orders.length === sizes.length &&
-    orders.every(
-      (order, level) =>
-        isUntouched(order) && order.open === sizes[level] && order.intendedPrice === prices[level],
-    )
-  );
-}
-
 function isUntouched({ phase, retired, next, intent, quote }: Order): boolean {
   return phase === 'open' && !retired && !next && intent === 'quote' && quote.filled === 0n;
 }
