@@ -58,6 +58,18 @@ export interface SavedFills {
   readonly syncedMs: number;
   /** The aliases of booked fills that history may bring again, with their times. */
   readonly aliases?: Readonly<Record<string, number>>;
+  /** Only under a dialect whose `historyIsNew`, so a state without it was stored by a run without history. */
+  readonly handover?: SavedHandover | 'done' | undefined;
+}
+
+/** What a run without fill history had booked, kept until it has been matched with history. */
+export interface SavedHandover {
+  /** When that run last read the venue's position. */
+  readonly checkedMs: number;
+  /** History from here on holds every fill that `booked` counts. */
+  readonly fromMs: number;
+  /** By client id: the booked size of each order that it had not finished with, or may have sent. */
+  readonly booked: Readonly<Record<string, DecimalText>>;
 }
 
 export interface SavedLoss {

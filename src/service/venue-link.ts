@@ -49,6 +49,8 @@ export class VenueLink {
   private readonly shared: SharedBudget | undefined;
   /** Undefined until the adapter has opened. */
   private learnt: Dialect | undefined;
+  /** Set where the venue states the account's rate limits, which can change while it runs. */
+  private statedDialect: ((settings: unknown) => Dialect) | undefined;
   private opening: Promise<void> | undefined;
   private markets: readonly MarketConfig[] = [];
   /** By symbol. A market that was dropped stays until the core has let it go. */
@@ -78,6 +80,11 @@ export class VenueLink {
       log: this.log,
       emit: (event) => loop.deliver(() => this.account.handle(withoutSecrets(event, config.secrets))),
       onReconnect: (connection) => options.onReconnect?.(id, connection),
+      onRulesChanged: () => this.rereads.ask(),
+      onLimitsRead: (dialectOf) => {
+        this.statedDialect = dialectOf;
+        if (this.learnt) this.configure(this.venue, this.markets, []);
+      },
     };
     const adapter = options.paperAdapter?.(venue.driver, this.context) ?? venue.driver.create(this.context);
     this.adapter = options.wrapAdapter?.(adapter, id, this.context) ?? adapter;
@@ -211,7 +218,7 @@ export class VenueLink {
   private wholeDialect(): Dialect {
     const { driver, settings } = this.venue;
     const { assumed, learnt = assumed } = this;
-    return withNewLimits(assumed, learnt, driver.dialect(settings));
+    return this.statedDialect?.(settings) ?? withNewLimits(assumed, learnt, driver.dialect(settings));
   }
 }
 

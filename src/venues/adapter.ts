@@ -72,6 +72,10 @@ export interface AdapterContext<Settings> {
   emit(event: VenueEvent): void;
   /** Counts a connection that was lost and is being reopened. The name is from a small fixed set. */
   onReconnect(connection: string): void;
+  /** The venue has announced a change in some market's state, so `instruments` should be called again. */
+  onRulesChanged?(): void;
+  /** The venue has stated the account's rate limits. `dialectOf` applies them to reloaded settings too. */
+  onLimitsRead?(dialectOf: (settings: Settings) => Dialect): void;
 }
 
 /** All that the rest of the program knows about a kind of venue. */
@@ -86,6 +90,8 @@ export interface VenueType<Settings = unknown, Options = unknown> {
   assumptions(dialect: Dialect): readonly Assumption[];
   /** The settings for a tool beside the bot, which must neither arm nor disarm an account-wide dead-man switch. */
   withoutDeadMan?(settings: Settings): Settings;
+  /** What is allowed but should change. `key` leads from the venue's block to the line that `text` is about. */
+  warning?(settings: Settings): { readonly key: readonly string[]; readonly text: string } | undefined;
 }
 
 /** A fault in the account or its settings, such as a bad key. The message gives the remedy. */

@@ -1,5 +1,5 @@
 import type { Clock } from '../../core/clock.js';
-import { worth } from '../../core/position/ledger.js';
+import { estimateFee } from '../../core/position/fee.js';
 import { formatQty, parseQty, type Qty } from '../../core/units/qty.js';
 import { signed } from '../../core/units/side.js';
 import type {
@@ -18,7 +18,6 @@ import { ModelMarket } from './market.js';
 import { ModelOrder } from './order.js';
 
 const MAX_CLOSED = 1024;
-const FEE_DECIMALS = 12;
 
 /** A venue's dialect for an account that exists only in a model. */
 export function modelDialect(dialect: Dialect): Dialect {
@@ -171,11 +170,7 @@ export class ModelVenue {
   }
 
   private fill(market: ModelMarket, order: ModelOrder, size: Qty, price: DecimalText, maker: boolean): void {
-    const { kind, makerFeeBps, takerFeeBps } = market.instrument;
     const { symbol, venueId, clientId, side } = order;
-    const fee = worth(kind, size, price)
-      .times(maker ? makerFeeBps : takerFeeBps)
-      .div(10_000);
     order.filled += size;
     market.position += signed(side, size);
     this.emit({
@@ -188,7 +183,7 @@ export class ModelVenue {
         side,
         price,
         size: formatQty(size),
-        fee: fee.toDecimalPlaces(FEE_DECIMALS).toFixed(),
+        fee: estimateFee(market.instrument, size, price, maker),
         maker,
         timeMs: this.clock.wallMs(),
         orderFilled: formatQty(order.filled),

@@ -109,7 +109,14 @@ export class Market {
     this.orders = new OrderStore(clock, (order) => this.onOrder(order));
     this.tracker = new OrderTracker(clock, this.orders);
     const archived = archive && ((fillId: string): boolean => archive.hasFill(settings.id, fillId));
-    this.holdings = new Holdings(clock, instrument.kind, saved, archived, (notice) => this.notify(notice));
+    this.holdings = new Holdings(
+      clock,
+      instrument.kind,
+      saved,
+      archived,
+      (notice) => this.notify(notice),
+      dialect.historyIsNew,
+    );
     this.ids = new ClientIds(
       () => port.newClientId(),
       archive !== undefined && !dialect.hasFillHistory,

@@ -13,8 +13,8 @@ export interface Reading extends Omit<Snapshot, 'positions'> {
 
 /** Brings a market in line with the venue. Returns false when another snapshot is needed to be sure. */
 export function reconcileMarket(market: Market, reading: Reading): boolean {
-  for (const fill of reading.fills) recordFill(market, fill);
   const { holdings } = market;
+  holdings.fills.readHistory(reading.fills, (fill) => recordFill(market, fill));
   const started = holdings.fills.hasBaseline || holdings.start(reading.position, reading.takenAtMs);
   reconcileOrders(market, reading);
   if (!started) return false;

@@ -1,7 +1,8 @@
-import type { SavedFills } from '../saved.js';
+import type { SavedFills, SavedHandover } from '../saved.js';
 import type { Fill } from '../venue/events.js';
 import type { DecimalText } from '../venue/instrument.js';
 import { FILL_OVERLAP_MS } from '../venue/queries.js';
+import { bookedBefore } from './handover.js';
 
 const MAX_REMEMBERED = 4096;
 
@@ -21,9 +22,10 @@ export class FillLog {
   constructor(
     saved: SavedFills | undefined,
     private readonly archived: (fillId: string) => boolean = () => true,
+    private handover?: SavedHandover | 'done',
   ) {
     this.baselineMs = saved?.baselineMs;
-    this.syncedMs = saved?.syncedMs;
+    this.syncedMs = typeof handover === 'object' ? handover.fromMs : saved?.syncedMs;
     this.latestMs = saved?.latestMs ?? 0;
     this.forgottenMs = this.latestMs;
     this.aliases = new Map(Object.entries(saved?.aliases ?? {}));
@@ -48,6 +50,21 @@ export class FillLog {
     return true;
   }
 
+  /** Passes a snapshot's fills to `book`, less those that a run without history has booked in its own way. */
+  readHistory(history: readonly Fill[], book: (fill: Fill) => void): void {
+    const { handover } = this;
+    if (typeof handover !== 'object') {
+      for (const fill of history) book(fill);
+      return;
+    }
+    const booked = bookedBefore(handover, history, this.archived);
+    for (const fill of history) if (!booked.has(fill)) book(fill);
+    // Later reads overlap this one, and would take those fills for new.
+    const knownMs = Math.max(this.baselineMs ?? 0, handover.checkedMs);
+    this.baselineMs = [...booked].reduce((latestMs, { timeMs }) => Math.max(latestMs, timeMs), knownMs);
+    this.handover = 'done';
+  }
+
   /** Every fill seen so far, and any older one, is in the position that was read at `takenAtMs`. */
   setBaseline(takenAtMs: number): void {
     this.baselineMs = Math.max(this.latestMs, takenAtMs - FILL_OVERLAP_MS / 2);
@@ -63,9 +80,9 @@ export class FillLog {
   }
 
   save(): SavedFills | undefined {
-    const { baselineMs, latestMs, syncedMs } = this;
+    const { baselineMs, latestMs, syncedMs, handover } = this;
     if (baselineMs === undefined) return undefined;
-    const saved = { baselineMs, latestMs, syncedMs: syncedMs ?? baselineMs };
+    const saved = { baselineMs, latestMs, syncedMs: syncedMs ?? baselineMs, ...(handover && { handover }) };
     return this.aliases.size === 0 ? saved : { ...saved, aliases: Object.fromEntries(this.aliases) };
   }
 

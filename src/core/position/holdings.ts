@@ -8,6 +8,7 @@ import type { DecimalText, Instrument } from '../venue/instrument.js';
 import type { PositionReport } from '../venue/queries.js';
 import { PositionCheck } from './check.js';
 import { FillLog } from './fill-log.js';
+import { handoverFrom } from './handover.js';
 import { Ledger, Money } from './ledger.js';
 
 /** A fill this near the first position's reading may or may not be in it. */
@@ -27,9 +28,11 @@ export class Holdings {
     saved: SavedMarket | undefined,
     archived: ((fillId: string) => boolean) | undefined,
     private readonly notify: (notice: MarketNotice) => void,
+    historyIsNew = false,
   ) {
     this.ledger = new Ledger(kind, saved?.ledger);
-    this.fills = new FillLog(saved?.fills, archived);
+    const handover = historyIsNew ? (handoverFrom(saved) ?? 'done') : undefined;
+    this.fills = new FillLog(saved?.fills, archived, handover);
   }
 
   get position(): Qty {

@@ -2,6 +2,7 @@ import type { Order } from '../orders/order.js';
 import { formatQty } from '../units/qty.js';
 import type { Fill } from '../venue/events.js';
 import type { Instrument } from '../venue/instrument.js';
+import { estimateFee } from './fee.js';
 import { Money, worth } from './ledger.js';
 
 /**
@@ -17,16 +18,16 @@ export function inferFill(instrument: Instrument, order: Order, venueId: string,
   const value = missed.gt(0) ? missed : worth(kind, size, order.priceText);
   const amount = new Money(formatQty(size));
   const maker = order.intent === 'quote';
-  const feeBps = maker ? instrument.makerFeeBps : instrument.takerFeeBps;
+  const price = kind === 'linear' ? value.div(amount) : amount.div(value);
   return {
     symbol,
     id: `${venueId}@${formatQty(order.reported)}`,
     venueId,
     clientId: order.clientId,
     side: order.side,
-    price: (kind === 'linear' ? value.div(amount) : amount.div(value)).toSignificantDigits(12).toFixed(),
+    price: price.toSignificantDigits(12).toFixed(),
     size: formatQty(size),
-    fee: value.times(feeBps).div(10_000).toDecimalPlaces(12).toFixed(),
+    fee: estimateFee(instrument, size, price, maker),
     maker,
     timeMs,
   };

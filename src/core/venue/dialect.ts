@@ -14,6 +14,8 @@ export interface Dialect {
   readonly requestLifetimeMs: number;
   /** False where missed fills cannot be listed, only inferred from an order's filled total. */
   readonly hasFillHistory: boolean;
+  /** True where the last run may have traded on this account over a protocol without fill history. */
+  readonly historyIsNew?: boolean;
   /** True where settlements move a position without a trade, so a difference is no alarm. */
   readonly settlesPositions: boolean;
   /** False on recorded or paper feeds, whose books never hold our orders. */

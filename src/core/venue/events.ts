@@ -69,6 +69,8 @@ export interface Fill {
   readonly id: string;
   /** A second name, where the venue does not promise that `id` is the same after a restart. */
   readonly alias?: string | undefined;
+  /** Its id under the protocol without history, where the dialect's `historyIsNew`. */
+  readonly formerId?: string | undefined;
   readonly venueId: string;
   /** Present only when it is one of ours and the message carries it. */
   readonly clientId?: string | undefined;

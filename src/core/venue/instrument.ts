@@ -24,6 +24,8 @@ export interface Instrument {
   /** Negative for a rebate. */
   readonly makerFeeBps: number;
   readonly takerFeeBps: number;
+  /** Replaces those rates on an option, whose fee for each unit of size follows the underlying. */
+  readonly optionFee?: { readonly perUnit: DecimalText; readonly maxShareOfPremium: DecimalText };
   readonly tradable: boolean;
   /** True where a hedge can trade at prices that the book does not show, so an empty book is no obstacle. */
   readonly tradesOffBook?: boolean;
