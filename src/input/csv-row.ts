@@ -2,6 +2,7 @@ const ZERO = 48;
 const NINE = 57;
 const POINT = 46;
 const MAX_CELLS = 256;
+const QUOTED_CELL = /[^\S\t]*"([^"]*(?:""[^"]*)*)"/y;
 const POWERS_OF_TEN = Array.from({ length: 23 }, (_, power) => Number(`1e${power}`));
 
 /** One line of a CSV file at a time. It finds the cells and makes no string until one is asked for. */
@@ -64,8 +65,20 @@ export class CsvRow {
   }
 }
 
-/** The same cells without their quotes, parted by line feeds, which a line cannot hold. */
+/**
+ * The same cells without their quotes, parted by line feeds, which a line cannot hold. A quote that does
+ * not enclose a whole cell stays, so that neither `26"81` nor a cut `"26` passes for a number.
+ */
 function unquote(line: string, delimiter: string): string {
-  const pieces = line.split('"');
-  return pieces.map((piece, index) => (index % 2 === 0 ? piece.replaceAll(delimiter, '\n') : piece)).join('');
+  const cells: string[] = [];
+  for (let start = 0; start <= line.length; ) {
+    QUOTED_CELL.lastIndex = start;
+    const [quoted = '', content] = QUOTED_CELL.exec(line) ?? [];
+    const next = line.indexOf(delimiter, start + quoted.length);
+    const end = next < 0 ? line.length : next;
+    const isEnclosed = content !== undefined && line.slice(start + quoted.length, end).trim() === '';
+    cells.push(isEnclosed ? content.replaceAll('""', '"') : line.slice(start, end));
+    start = end + 1;
+  }
+  return cells.join('\n');
 }

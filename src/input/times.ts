@@ -1,5 +1,5 @@
 const ISO =
-  /^(\d{4})[-/](\d\d)[-/](\d\d)[T ](\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d+))?)? ?(?:Z|UTC|([+-])(\d\d):?(\d\d)?)?$/i;
+  /^(\d{4})[-/](\d\d)[-/](\d\d)[T ](\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d+))?)? ?(?:Z|UTC|([+-])([01]\d|2[0-3]):?([0-5]\d)?)?$/i;
 
 /**
  * Microseconds since the epoch, from seconds, milliseconds, microseconds or nanoseconds. Between 1973

@@ -13,7 +13,7 @@ export interface BookFrame {
 }
 
 /** From 16 digits on a number may be above 2^53, which `JSON.parse` rounds. */
-const LONG_SEQUENCE = /("p?seq":\s*)(\d{16,})/g;
+const LONG_SEQUENCE = /("p?seq"(?<!\\"p?seq")\s*:\s*)([1-9]\d{15,})(?![\d.eE])/g;
 /** Several times what the venue sends. A book that outgrows it is fetched afresh. */
 const MAX_LEVELS = 10_000;
 

@@ -32,7 +32,9 @@ export function parseTime(text: string | undefined): number | undefined {
     const ms = TO_THE_SECOND.test(head)
       ? Date.parse(head.replace(TO_THE_SECOND, '$1-$2-$3T$4Z'))
       : Number.NaN;
-    parsed = { text: head, ms };
+    // Date.parse would take 30 February for a day in March.
+    const exists = new Date(ms).getUTCDate() === Number(head.slice(6, 8));
+    parsed = { text: head, ms: exists ? ms : Number.NaN };
   }
   if (Number.isNaN(parsed.ms)) return undefined;
 
