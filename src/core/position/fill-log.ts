@@ -21,7 +21,7 @@ export class FillLog {
   /** Without an archive, a fill that is too old to check counts as booked. Reconciliation backs that up. */
   constructor(
     saved: SavedFills | undefined,
-    private readonly archived: (fillId: string) => boolean = () => true,
+    private readonly archived: ((fillId: string) => boolean) | undefined,
     private handover?: SavedHandover | 'done',
   ) {
     this.baselineMs = saved?.baselineMs;
@@ -38,7 +38,12 @@ export class FillLog {
   /** True the first time that it sees a fill. */
   admit(fill: Fill): boolean {
     if (this.recent.has(fill.id) || fill.timeMs <= (this.baselineMs ?? -1)) return false;
-    if (fill.timeMs <= this.forgottenMs && (this.knowsAlias(fill) || this.archived(fill.id))) return false;
+    if (fill.timeMs <= this.forgottenMs) {
+      if (this.knowsAlias(fill) || (this.archived?.(fill.id) ?? true)) return false;
+    } else if (fill.orderFilled !== undefined && this.archived?.(fill.id)) {
+      // It has the time of an order's report, which may list the fills that an earlier run booked.
+      return false;
+    }
     if (fill.alias !== undefined) this.noteAlias(fill.alias, fill.timeMs);
     this.recent.set(fill.id, { timeMs: fill.timeMs, fee: fill.fee });
     this.latestMs = Math.max(this.latestMs, fill.timeMs);
@@ -57,7 +62,7 @@ export class FillLog {
       for (const fill of history) book(fill);
       return;
     }
-    const booked = bookedBefore(handover, history, this.archived);
+    const booked = bookedBefore(handover, history, this.archived ?? (() => true));
     for (const fill of history) if (!booked.has(fill)) book(fill);
     // Later reads overlap this one, and would take those fills for new.
     const knownMs = Math.max(this.baselineMs ?? 0, handover.checkedMs);
