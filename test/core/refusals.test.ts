@@ -1,4 +1,4 @@
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, vi } from 'vitest';
 import { Desk, ladder } from './desk.js';
 
 const hedge = { market: 'h', maxUnhedged: '10', maxSlippageBps: 10 };
@@ -14,6 +14,18 @@ function answerWith(desk, outcome, refuses) {
   return desk;
 }
 const refused = (reason) => ({ kind: 'refused', reason, detail: 'no' });
+
+describe('an order that rests smaller than it was sent', () => {
+  it.each([
+    ['0.9', 2],
+    ['1', 0],
+  ])('with a size of %s has the rules read %i times', (size, reads) => {
+    const desk = new Desk({ a: { quote: ladder(1) } });
+    const refreshRules = vi.spyOn(desk.account.port, 'refreshRules');
+    for (const command of desk.unanswered.splice(0)) desk.act({ ...command, size });
+    expect(refreshRules).toHaveBeenCalledTimes(reads);
+  });
+});
 
 describe('a refusal', () => {
   it.each(['bad-price', 'bad-size', 'would-cross', 'other'])(

@@ -10,6 +10,7 @@ import type { Market } from './market.js';
 /** Applies an order report. `askedAt` is the orders' revision when a query was made, if this answers one. */
 export function recordReport(market: Market, report: OrderReport, askedAt?: number): void {
   const { tracker, ids, clock } = market;
+  if (wasCutDown(market, report)) market.account.port.refreshRules(report.symbol);
   let order = tracker.report(report, askedAt);
   if (!order) {
     // Nothing has been booked for an id that the last run only reserved. Any other order's fills are
@@ -33,6 +34,14 @@ export function recordReport(market: Market, report: OrderReport, askedAt?: numb
       order.checkAtMs,
       clock.monotonicMs() + market.account.settings.requestTimeoutMs,
     );
+}
+
+/** Some venues cut a size down to their lot and refuse nothing, so this is the only sign of a new lot. */
+function wasCutDown({ orders }: Market, report: OrderReport): boolean {
+  const order = orders.byVenueId(report.venueId) ?? orders.unnamed(report.side, report.clientId);
+  // The fills of an order that it replaces would explain a smaller size.
+  if (order?.phase !== 'pending' || order.origin?.order.filled) return false;
+  return report.status === 'open' && parseQty(report.size) < order.size;
 }
 
 function mayBeOldNews({ orders }: Market, { updatedAtMs }: OrderReport): boolean {
