@@ -119,7 +119,9 @@ function page<Item extends { readonly id: number }>(
   whenMixed: 'newest-first' | 'oldest-first' = 'newest-first',
 ): Reading {
   const limit = Number(query.get('limit') ?? DEFAULT_PAGE_SIZE);
-  const tooLarge = limit > switches.maxPageSize && switches.largerPage === 'refused';
+  // The documented default is never refused, even where pages come shorter.
+  const tooLarge =
+    limit > Math.max(switches.maxPageSize, DEFAULT_PAGE_SIZE) && switches.largerPage === 'refused';
   if (!Number.isInteger(limit) || limit < 1 || tooLarge) return invalid('Invalid limit');
   const cursor = query.get('cursor');
   if (cursor !== null && !/^c[0-9a-z]+$/.test(cursor)) return invalid('Invalid cursor');
