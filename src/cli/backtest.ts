@@ -48,7 +48,7 @@ async function run(flags: BacktestFlags, command: Command): Promise<void> {
   const finished = await replay(flags, (done, total) => progress.update(done, total)).finally(() =>
     progress.clear(),
   );
-  const { textReport } = await import('../backtest/report/text.js');
+  const { textReport } = await import('./text/backtest.js');
   const { result } = finished;
   process.stdout.write(flags.json ? `${JSON.stringify(result, undefined, 2)}\n` : textReport(result));
   if (html === undefined) return;

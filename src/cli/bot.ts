@@ -7,17 +7,17 @@ import { ConfigWatcher, type Reload } from '../config/watch.js';
 import type { Mode } from '../core/risk/mode.js';
 import { errorMessage, InputError } from '../input/error.js';
 import { Journal } from '../journal/journal.js';
-import { Activity } from '../ops/activity.js';
+import { Activity } from '../ops/http/activity.js';
 import { type HttpServer, startHttp } from '../ops/http/server.js';
 import { createLogger, type LogOptions, logNotices, scrub } from '../ops/log.js';
 import { Metrics } from '../ops/metrics/metrics.js';
 import { type Applied, CoreFailure, Service, type ServiceOptions } from '../service/service.js';
+import { Leftovers } from '../tools/cancel-all/leftovers.js';
+import { sweepAll } from '../tools/cancel-all/sweeper.js';
+import { targetsOf } from '../tools/cancel-all/targets.js';
 import { SetupError } from '../venues/adapter.js';
 import type { Network } from '../venues/transport/network.js';
 import { realNetwork } from '../venues/transport/real-network.js';
-import { Leftovers } from '../watchdog/leftovers.js';
-import { sweepAll } from '../watchdog/sweeper.js';
-import { targetsOf } from '../watchdog/targets.js';
 import type { Ending } from './signals.js';
 
 const UNCONFIRMED =

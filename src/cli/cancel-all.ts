@@ -1,7 +1,7 @@
 import { setMaxListeners } from 'node:events';
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { Config } from '../config/config.js';
-import type { Sweep } from '../watchdog/sweeper.js';
+import type { Sweep } from '../tools/cancel-all/sweeper.js';
 import { parseDuration } from './arguments.js';
 import { exitSoon, untilStopped } from './signals.js';
 
@@ -58,9 +58,9 @@ async function sweep(config: Config, timeoutMs: number): Promise<Sweep[]> {
     import('../ops/log.js'),
     import('../ops/http/files.js'),
     import('../venues/transport/real-network.js'),
-    import('../watchdog/probe.js'),
-    import('../watchdog/sweeper.js'),
-    import('../watchdog/targets.js'),
+    import('../tools/watchdog/probe.js'),
+    import('../tools/cancel-all/sweeper.js'),
+    import('../tools/cancel-all/targets.js'),
   ]);
   const log = createLogger({ level: config.log.level, secrets: config.secrets });
   const control = new AbortController();

@@ -1,9 +1,9 @@
 import { Argument, type Command } from 'commander';
 import { InputError } from '../input/error.js';
 import type { MarketDetail, ModeAction, ModeReply, Overview, ReloadReply } from '../ops/http/api.js';
-import type { Target } from '../ops/http/locate.js';
 import { parseOneMarket } from './arguments.js';
-import { describeMarkets, describeOverview } from './ctl-status.js';
+import type { Target } from './control/locate.js';
+import { describeMarkets, describeOverview } from './text/status.js';
 
 type CtlAction = 'status' | ModeAction | 'reload';
 
@@ -36,7 +36,7 @@ export function register(program: Command): void {
       if (action === 'reload' && options.market !== undefined) {
         throw new InputError('reload applies the whole config; leave out --market');
       }
-      const { locate } = await import('../ops/http/locate.js');
+      const { locate } = await import('./control/locate.js');
       const { answer, text } = await perform(await locate(options, process.env), action, options.market);
       process.stdout.write(`${options.json ? JSON.stringify(answer) : text}\n`);
     });
@@ -47,7 +47,7 @@ async function perform(
   action: CtlAction,
   market: string | undefined,
 ): Promise<{ answer: unknown; text: string }> {
-  const { callApi } = await import('../ops/http/client.js');
+  const { callApi } = await import('./control/client.js');
   if (action === 'reload') {
     const answer = await callApi<ReloadReply>(target, '/api/reload', {});
     return { answer, text: answer.changes.join('\n') || 'Reloaded. No setting changed.' };

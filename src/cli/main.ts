@@ -1,8 +1,8 @@
 #!/usr/bin/env node
 import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
+import { sendConsoleToStderr } from '../config/strategy-console.js';
 import { errorCode, errorMessage, fileFault, InputError } from '../input/error.js';
-import { sendConsoleToStderr } from '../output/console.js';
 import * as backtest from './backtest.js';
 import * as cancelAll from './cancel-all.js';
 import * as check from './check.js';

@@ -49,9 +49,9 @@ async function run(flags: PreflightFlags): Promise<void> {
   }
   const { loadConfig } = await import('../config/load.js');
   const { createLogger } = await import('../ops/log.js');
-  const { planTrials, preflight } = await import('../preflight/preflight.js');
-  const { formatReport, redactReport } = await import('../preflight/report.js');
-  const { Transcript } = await import('../preflight/transcript.js');
+  const { planTrials, preflight } = await import('../tools/preflight/preflight.js');
+  const { formatReport, redactReport } = await import('../tools/preflight/report.js');
+  const { Transcript } = await import('../tools/preflight/transcript.js');
   const { realNetwork } = await import('../venues/transport/real-network.js');
 
   const config = await loadConfig(flags.config);

@@ -33,7 +33,7 @@ async function record(flags: RecordFlags): Promise<void> {
   const [{ loadConfig }, { createLogger, scrub }, { Recorder }, { realNetwork }] = await Promise.all([
     import('../config/load.js'),
     import('../ops/log.js'),
-    import('../paper/recorder.js'),
+    import('../tools/record/recorder.js'),
     import('../venues/transport/real-network.js'),
   ]);
   const config = await loadConfig(flags.config, { purpose: 'market-data' });

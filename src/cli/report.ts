@@ -2,10 +2,10 @@ import { createWriteStream } from 'node:fs';
 import { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { type Command, InvalidArgumentError, Option } from 'commander';
+import { paperRuns } from '../backtest/paper/runs.js';
 import { errorCode, InputError } from '../input/error.js';
 import { isoMicros } from '../input/times.js';
 import type { FillFilter, JournalReader } from '../journal/reader.js';
-import { paperRuns } from '../paper/runs.js';
 import { parseOneMarket } from './arguments.js';
 import { cannotWrite } from './outputs.js';
 
@@ -75,7 +75,7 @@ function latestPaperRun(dataDir: string): string {
 
 async function printReport(journal: JournalReader, filter: FillFilter, json: boolean): Promise<void> {
   const { buildReport } = await import('../journal/report.js');
-  const { reportText } = await import('../journal/report-text.js');
+  const { reportText } = await import('./text/report.js');
   const built = buildReport(journal, filter);
   process.stdout.write(json ? `${JSON.stringify(built, undefined, 2)}\n` : reportText(built));
 }

@@ -1,9 +1,9 @@
 import { rm } from 'node:fs/promises';
 import { type Command, Option } from 'commander';
 import { DEFAULT_LATENCY_MS, parseLatency } from '../backtest/model-venue/latency.js';
+import { paperFolder } from '../backtest/paper/runs.js';
 import type { Config } from '../config/config.js';
 import { InputError } from '../input/error.js';
-import { paperFolder } from '../paper/runs.js';
 import type { BotOptions } from './bot.js';
 import { prepareFolder } from './outputs.js';
 import { runFolder } from './run-folder.js';
@@ -64,7 +64,7 @@ async function paperOptions(
   config: Config,
   latencyMs: number,
 ): Promise<Pick<BotOptions, 'dataDir' | 'paperAdapter'>> {
-  const { PaperAdapter } = await import('../paper/paper-adapter.js');
+  const { PaperAdapter } = await import('../backtest/paper/paper-adapter.js');
   return {
     dataDir: runFolder(paperFolder(config.dataDir)),
     paperAdapter: (driver, context) => new PaperAdapter(driver, context, latencyMs),

@@ -33,7 +33,7 @@ async function watch({ config: file, url, timeout }: WatchdogFlags): Promise<voi
       import('../config/watch.js'),
       import('../ops/log.js'),
       import('../venues/transport/real-network.js'),
-      import('../watchdog/watchdog.js'),
+      import('../tools/watchdog/watchdog.js'),
     ]);
   const config = await loadConfig(file);
   let { secrets } = config;

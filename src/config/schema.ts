@@ -1,7 +1,7 @@
 import { isIP } from 'node:net';
 import { z } from 'zod';
+import { positiveDecimal, secret } from '../input/values.js';
 import { parseProxy } from '../venues/transport/proxy.js';
-import { positiveDecimal, secret } from './values.js';
 
 /** A timer set for longer than 2^31 ms fires at once. */
 const durationMs = z

@@ -5,8 +5,8 @@ import { basename } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import * as api from '../index.js';
 import { errorCode, errorMessage, fileFault, InputError } from '../input/error.js';
+import type { StrategyDefinition } from '../strategy-kit/definition.js';
 import { isBlock } from './checker.js';
-import type { StrategyDefinition } from './strategy-definition.js';
 
 export interface StrategyModule {
   readonly definition: StrategyDefinition;

@@ -2,7 +2,7 @@ import avellanedaStoikov from '../../strategies/avellaneda-stoikov.js';
 import crossVenue from '../../strategies/cross-venue.js';
 import glft from '../../strategies/glft.js';
 import ladder from '../../strategies/ladder.js';
-import type { StrategyDefinition } from './strategy-definition.js';
+import type { StrategyDefinition } from '../strategy-kit/definition.js';
 
 const BUILT_IN: readonly StrategyDefinition[] = [ladder, avellanedaStoikov, glft, crossVenue];
 

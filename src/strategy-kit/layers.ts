@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { positiveDecimal } from '../config/values.js';
 import type { Level, Quotes } from '../core/strategy.js';
+import { positiveDecimal } from '../input/values.js';
 
 const BPS = 1e-4;
 

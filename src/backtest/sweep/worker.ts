@@ -1,6 +1,6 @@
 import { parentPort } from 'node:worker_threads';
+import { sendConsoleToStderr } from '../../config/strategy-console.js';
 import { errorMessage, InputError } from '../../input/error.js';
-import { sendConsoleToStderr } from '../../output/console.js';
 import type { Run } from '../result.js';
 import { runTrial, type Trial } from './trial.js';
 

@@ -1,5 +1,5 @@
-import { tableLines } from '../../output/table.js';
 import type { SimKind, SimVenue } from '../../sim/venue.js';
+import { tableLines } from '../text/table.js';
 
 /** What a simulated venue counted, with no help from the bot. */
 export interface Tally {

@@ -3,7 +3,7 @@ import { z } from 'zod';
 import type { Config } from '../../config/config.js';
 import type { Mode } from '../../core/risk/mode.js';
 import { InputError } from '../../input/error.js';
-import type { Activity } from '../activity.js';
+import type { Activity } from './activity.js';
 import type { MarketDetail, ModeAction, ModeReply, Overview, ReloadReply } from './api.js';
 import { readJson } from './body.js';
 import { Refusal } from './reply.js';

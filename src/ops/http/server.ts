@@ -4,7 +4,7 @@ import type { AddressInfo } from 'node:net';
 import type { Logger } from 'pino';
 import type { HttpConfig } from '../../config/config.js';
 import { errorCode, errorMessage, InputError } from '../../input/error.js';
-import { SAMPLE_INTERVAL_MS } from '../activity.js';
+import { SAMPLE_INTERVAL_MS } from './activity.js';
 import { readAsset } from './assets.js';
 import { refuseOversized } from './body.js';
 import { localUrl, readOrCreateToken, removeAddress, writeAddress } from './files.js';

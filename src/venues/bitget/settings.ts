@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { environment, secret } from '../../config/values.js';
+import { environment, secret } from '../../input/values.js';
 import { endpointUrl, splitEndpoint } from '../transport/endpoints.js';
 
 export type AccountKind = 'classic' | 'unified';

@@ -1,6 +1,6 @@
 import { Decimal } from 'decimal.js';
 import { z } from 'zod';
-import { environment, positiveDecimal, secret } from '../../config/values.js';
+import { environment, positiveDecimal, secret } from '../../input/values.js';
 import { endpointUrl } from '../transport/endpoints.js';
 
 const endpoints = z.strictObject({

@@ -2,12 +2,12 @@ import { chmodSync, existsSync, readFileSync, statSync, writeFileSync } from 'no
 import { request } from 'node:http';
 import { join } from 'node:path';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import { callApi } from '../../../src/cli/control/client.js';
+import { locate } from '../../../src/cli/control/locate.js';
 import { parseConfig } from '../../../src/config/load.js';
 import type { MarketStatus } from '../../../src/core/status.js';
 import { InputError } from '../../../src/input/error.js';
-import { Activity } from '../../../src/ops/activity.js';
-import { callApi } from '../../../src/ops/http/client.js';
-import { locate } from '../../../src/ops/http/locate.js';
+import { Activity } from '../../../src/ops/http/activity.js';
 import { type HttpOptions, startHttp } from '../../../src/ops/http/server.js';
 import { createLogger } from '../../../src/ops/log.js';
 import { scratchFolder } from '../../support/scratch-folder.js';

@@ -1,0 +1,40 @@
+import {
+  headline,
+  marketRows,
+  marketTitle,
+  type Row,
+  rankingTable,
+  rankingTitle,
+  totalRows,
+  venueRows,
+  venueTitle,
+} from '../../backtest/report/tables.js';
+import type { Result } from '../../backtest/result.js';
+import { tableLines } from './table.js';
+
+export function textReport(result: Result): string {
+  const { sweep, markets, venues, notes } = result;
+  const sections = [
+    [headline(result)],
+    sweep ? [rankingTitle(sweep), ...aligned(rankingTable(sweep))] : [],
+    markets.length > 1 ? labelled('All markets', totalRows(result)) : [],
+    ...markets.map((market) => labelled(`Market ${marketTitle(market)}`, marketRows(market))),
+    ...venues.map((venue) => labelled(`Venue ${venueTitle(venue)}`, venueRows(venue))),
+    listed('Notes', notes),
+    listed('Left out of the model', result.leftOut),
+  ];
+  const paragraphs = sections.filter((lines) => lines.length > 0).map((lines) => lines.join('\n'));
+  return `${paragraphs.join('\n\n')}\n`;
+}
+
+function labelled(title: string, rows: readonly Row[]): string[] {
+  return [title, ...rows.map(([label, value]) => `  ${label.padEnd(16)}${value}`)];
+}
+
+function listed(title: string, items: readonly string[]): string[] {
+  return items.length === 0 ? [] : [title, ...items.map((item) => `  - ${item}`)];
+}
+
+function aligned(table: readonly string[][]): string[] {
+  return tableLines(table, 0).map((line) => `  ${line}`);
+}

@@ -1,0 +1,178 @@
+import type { Logger } from 'pino';
+import type { VenueConfig } from '../../config/config.js';
+import { Budget } from '../../core/budget/budget.js';
+import { splitLimits } from '../../core/budget/split.js';
+import type { Dialect } from '../../core/venue/dialect.js';
+import type { VenueEvent } from '../../core/venue/events.js';
+import { errorMessage } from '../../input/error.js';
+import { systemClock } from '../../service/clock.js';
+import { withShare } from '../../service/limits.js';
+import { type Adapter, allInstruments, type MarketSpec, SetupError } from '../../venues/adapter.js';
+import { type Network, routed } from '../../venues/transport/network.js';
+import { Canceller } from './canceller.js';
+import { pause } from './pause.js';
+import type { Target } from './targets.js';
+
+export interface SweepParts {
+  readonly network: Network;
+  readonly log: Logger;
+  /** Ends the sweep, wherever it is. */
+  readonly signal: AbortSignal;
+}
+
+export type Sweep = { readonly venue: string; readonly found: number } & (
+  | { readonly clear: true }
+  | { readonly clear: false; readonly problem: string }
+);
+
+/** A request that the dead service sent last may still be on its way for this long. */
+const LANDING_MS = 2000;
+/** A venue may list an order for a moment after it has accepted the cancel. */
+const FIRST_RETRY_MS = 250;
+const MAX_RETRY_MS = 5000;
+const LINK_WAIT_MS = 1000;
+/** Longer windows are not presumed spent, or the first cancel would wait for up to a minute. */
+const SHORT_WINDOW_MS = 2000;
+
+/** Cancels one instance's orders on one account, without the service and without its journal. */
+export class Sweeper {
+  private readonly log: Logger;
+  private readonly signal: AbortSignal;
+  private readonly budget: Budget;
+  private readonly adapter: Adapter;
+  private readonly canceller: Canceller;
+  private readonly landedAtMs = performance.now() + LANDING_MS;
+  private readonly linked = new AbortController();
+  private dialect: Dialect | undefined;
+  private symbols: readonly string[] | undefined;
+  /** Why some markets are left out of `symbols`. */
+  private unlisted: string | undefined;
+  private closing: Promise<void> | undefined;
+
+  constructor(
+    private readonly target: Target,
+    { network, log, signal }: SweepParts,
+  ) {
+    const { venue, instance, name } = target;
+    const dialect = ownPart(venue.driver.dialect(venue.settings), venue);
+    this.log = log.child({ venue: name });
+    this.signal = signal;
+    this.budget = new Budget(systemClock, dialect, venue.budget);
+    // What the service has just spent is unknown, so it is taken to be everything.
+    for (const limit of dialect.limits) {
+      if (limit.kind === 'bucket' || limit.windowMs <= SHORT_WINDOW_MS) this.budget.correct(limit.name, 0);
+    }
+    const { budget } = this;
+    this.adapter = venue.driver.create({
+      instance,
+      settings: venue.settings,
+      access: 'trade',
+      network: routed(network, venue.network),
+      budget,
+      log: this.log,
+      emit: (event) => this.onEvent(event),
+      onReconnect: () => undefined,
+    });
+    this.canceller = new Canceller({
+      adapter: this.adapter,
+      budget,
+      timeoutMs: venue.requestTimeoutMs,
+      signal,
+    });
+    signal.addEventListener('abort', () => void this.close(), { once: true });
+  }
+
+  /** Goes on until a snapshot shows no order of ours, the signal ends it, or trying again cannot help. */
+  async sweep(): Promise<Sweep> {
+    const found = new Set<string>();
+    const result = (problem: string | undefined): Sweep => {
+      const counts = { venue: this.target.name, found: found.size };
+      return problem === undefined ? { ...counts, clear: true } : { ...counts, clear: false, problem };
+    };
+    let problem = 'the venue did not answer in time';
+    for (let waitMs = FIRST_RETRY_MS; !this.signal.aborted; waitMs = Math.min(MAX_RETRY_MS, waitMs * 2)) {
+      try {
+        const { dialect, symbols } = await this.open();
+        const askedAtMs = performance.now();
+        const { orders } = await this.adapter.snapshot(symbols, undefined);
+        if (orders.length === 0 && askedAtMs >= this.landedAtMs) return result(this.unlisted);
+        if (orders.length > 0) {
+          for (const { symbol, venueId } of orders) found.add(`${symbol} ${venueId}`);
+          problem = `${orders.length} of our orders rested when the venue was last read`;
+          this.log.warn({ orders: orders.length }, 'cancelling our orders');
+          // Some venues take a cancel only on a connection that is still logging in.
+          await pause(LINK_WAIT_MS, this.linked.signal);
+          await this.canceller.cancel(orders, dialect);
+          if (this.canceller.objection !== undefined) problem += ` (${this.canceller.objection})`;
+        }
+      } catch (error) {
+        if (this.signal.aborted) break;
+        problem = errorMessage(error);
+        if (error instanceof SetupError) break;
+        // Reading the rules again also reads the venue's clock, which may be the cause.
+        this.symbols = undefined;
+        this.log.warn({ detail: problem }, 'the venue could not be read; trying again');
+      }
+      await pause(Math.max(waitMs, Math.ceil(this.landedAtMs - performance.now()) + 1), this.signal);
+    }
+    return result(problem);
+  }
+
+  close(): Promise<void> {
+    this.linked.abort();
+    this.canceller.giveUp();
+    this.closing ??= this.adapter.close().catch((error: unknown) => {
+      this.log.warn({ detail: errorMessage(error) }, 'the venue did not close cleanly');
+    });
+    return this.closing;
+  }
+
+  private onEvent(event: VenueEvent): void {
+    if (event.type === 'outcome') this.canceller.onOutcome(event.commandId, event.outcome);
+    if (event.type === 'link' && event.up) this.linked.abort();
+  }
+
+  private async open(): Promise<{ dialect: Dialect; symbols: readonly string[] }> {
+    if (!this.dialect) {
+      this.dialect = ownPart(await this.adapter.open(), this.target.venue);
+      this.budget.configure(this.dialect);
+    }
+    if (!this.symbols) {
+      this.unlisted = undefined;
+      this.symbols = await this.listed(this.target.markets);
+    }
+    return { dialect: this.dialect, symbols: this.symbols };
+  }
+
+  /** One misspelt or delisted symbol must not leave the other markets' orders resting. */
+  private async listed(markets: readonly MarketSpec[]): Promise<string[]> {
+    try {
+      await allInstruments(this.adapter, markets);
+      return markets.map(({ symbol }) => symbol);
+    } catch (error) {
+      if (!(error instanceof SetupError) || this.target.markets.length === 1) throw error;
+      this.unlisted = error.message;
+      if (markets.length === 1) return [];
+      const half = Math.ceil(markets.length / 2);
+      return [...(await this.listed(markets.slice(0, half))), ...(await this.listed(markets.slice(half)))];
+    }
+  }
+}
+
+/** Sweeps every account at once, and closes them. */
+export function sweepAll(targets: readonly Target[], parts: SweepParts): Promise<Sweep[]> {
+  return Promise.all(
+    targets.map(async (target) => {
+      const sweeper = new Sweeper(target, parts);
+      const sweep = await sweeper.sweep();
+      await sweeper.close();
+      return sweep;
+    }),
+  );
+}
+
+/** The part of the account's limits that was the service's alone. Other processes may still be using theirs. */
+function ownPart(dialect: Dialect, { redis, share }: VenueConfig): Dialect {
+  if (!redis) return withShare(dialect, share);
+  return { ...dialect, limits: splitLimits(dialect, redis).map(({ own }) => own) };
+}

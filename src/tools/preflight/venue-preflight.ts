@@ -1,0 +1,197 @@
+import type { VenueConfig } from '../../config/config.js';
+import type { LoadedConfig } from '../../config/load.js';
+import type { LoadedMarket } from '../../config/market-block.js';
+import { Grid } from '../../core/units/grid.js';
+import type { Instrument } from '../../core/venue/instrument.js';
+import { allInstruments, SetupError } from '../../venues/adapter.js';
+import type { Assumption, Observation } from '../../venues/assumption.js';
+import { checkClock, checkHoldings, failure, REACH_REMEDY } from './account-checks.js';
+import { checkBudget, type QuotedMarket } from './budget-check.js';
+import { checkBook, checkDistance, checkInstrument, checkSizes } from './market-checks.js';
+import { interruptible, Probe, type ProbeOptions, until } from './probe.js';
+import { type AssumptionResult, type Check, fail, pass, type VenueReport, type Verdict } from './report.js';
+import { Trial } from './trial.js';
+
+export interface TrialRequest {
+  readonly market: LoadedMarket;
+  readonly distanceBps: number;
+}
+
+export interface VenuePlan extends Pick<ProbeOptions, 'network' | 'log'> {
+  readonly config: LoadedConfig;
+  readonly name: string;
+  readonly venue: VenueConfig;
+  readonly trial: TrialRequest | undefined;
+  readonly signal: AbortSignal;
+}
+
+const STREAM_WAIT_MS = 15_000;
+
+/** Checks one account and its markets, in the order in which the bot would need them. */
+export class VenuePreflight {
+  private readonly checks: Check[] = [];
+  private readonly markets: readonly LoadedMarket[];
+  /** Those that quote or take hedges. */
+  private readonly traded: readonly LoadedMarket[];
+  private readonly instruments = new Map<LoadedMarket, Instrument>();
+  private readonly probe: Probe;
+
+  constructor(private readonly plan: VenuePlan) {
+    const { config, name, venue, network, log } = plan;
+    const hedges = config.markets.map((market) => market.hedge?.market);
+    this.markets = config.markets.filter((market) => market.venue === name);
+    this.traded = this.markets.filter((market) => market.strategy || hedges.includes(market.id));
+    const access = this.traded.length > 0 ? 'trade' : 'market-data';
+    this.probe = new Probe({ instance: config.instance, venue, access, network, log });
+  }
+
+  async run(): Promise<VenueReport> {
+    const { name, venue, trial, signal } = this.plan;
+    let verdicts: ReadonlyMap<Observation, Verdict> = new Map();
+    try {
+      await this.readOnlyChecks();
+      verdicts = (await this.trade())?.verdicts ?? verdicts;
+    } catch (error) {
+      if (!signal.aborted) throw error;
+    } finally {
+      await this.probe.adapter.close();
+    }
+    if (signal.aborted) this.checks.push(fail('preflight', 'interrupted', 'run it again, to the end'));
+    const assumptions = trial ? venue.driver.assumptions(this.probe.dialect) : [];
+    return {
+      venue: name,
+      type: venue.type,
+      environment: venue.environment,
+      checks: this.checks,
+      assumptions: assumptions.map((assumption) => resultOf(assumption, verdicts)),
+    };
+  }
+
+  private async readOnlyChecks(): Promise<void> {
+    const { probe, checks, plan } = this;
+    const opened = await this.attempt('account', 'could not be opened', async () => {
+      await probe.open();
+      checks.push(pass('account', probe.adapter.facts().account));
+    });
+    if (!opened) {
+      // A wrong clock can be the cause. A right one proves nothing, since it may never have been compared.
+      const clock = checkClock(probe.adapter.facts().clockOffsetMs);
+      if ('remedy' in clock) checks.push(clock);
+      return;
+    }
+    const unread = await this.readInstruments();
+    for (const market of this.instruments.keys()) probe.adapter.watch(market);
+    const hasBook = ({ symbol }: LoadedMarket): boolean => probe.touch(symbol) !== undefined;
+    await until(
+      () => probe.link.up && [...this.instruments.keys()].every(hasBook),
+      STREAM_WAIT_MS,
+      plan.signal,
+    );
+
+    const { up, detail } = probe.link;
+    checks.push(up ? pass('stream', 'connected') : fail('stream', `not connected: ${detail}`, REACH_REMEDY));
+    checks.push(checkClock(probe.adapter.facts().clockOffsetMs), ...unread);
+    for (const [market, instrument] of this.instruments) this.checkMarket(market, instrument);
+    await this.checkAccountState();
+  }
+
+  /** Returns the failures. One bad symbol fails a whole read, so the markets are then read one by one. */
+  private async readInstruments(markets = this.markets): Promise<Check[]> {
+    const { signal } = this.plan;
+    try {
+      const instruments = await interruptible(allInstruments(this.probe.adapter, markets), signal);
+      for (const [index, market] of markets.entries()) {
+        const instrument = instruments[index];
+        if (instrument) this.instruments.set(market, instrument);
+      }
+      return [];
+    } catch (error) {
+      signal.throwIfAborted();
+      if (markets.length === 1 || !(error instanceof SetupError)) {
+        return markets.map(({ id, symbol }) =>
+          failure(`${id}: instrument`, `${symbol} cannot be used`, error),
+        );
+      }
+    }
+    const failures: Check[] = [];
+    for (const market of markets) failures.push(...(await this.readInstruments([market])));
+    return failures;
+  }
+
+  private checkMarket(market: LoadedMarket, instrument: Instrument): void {
+    const touch = this.probe.touch(market.symbol);
+    this.checks.push(checkInstrument(market.id, instrument), checkBook(market.id, touch));
+    if (touch && this.traded.includes(market)) {
+      this.checks.push(
+        checkSizes(market, new Grid(instrument), touch.bid),
+        ...checkDistance(market, instrument, touch),
+      );
+    }
+    if (market !== this.plan.trial?.market) this.probe.adapter.unwatch(market.symbol);
+  }
+
+  private async checkAccountState(): Promise<void> {
+    const { probe, checks, plan } = this;
+    const quoted: QuotedMarket[] = [...this.instruments]
+      .filter(([market]) => market.strategy)
+      .map(([market, instrument]) => ({ market, instrument }));
+    if (quoted.length > 0) checks.push(checkBudget(quoted, probe.dialect, plan.config.shutdownTimeoutMs));
+
+    const traded = this.traded.filter((market) => this.instruments.has(market));
+    if (traded.length === 0) return;
+    const symbols = traded.map(({ symbol }) => symbol);
+    await this.attempt('holdings', 'orders, positions and fills could not be read', async () => {
+      checks.push(...checkHoldings(await probe.adapter.snapshot(symbols, undefined), traded));
+    });
+  }
+
+  private async trade(): Promise<Trial | undefined> {
+    if (!this.plan.trial) return undefined;
+    const { market, distanceBps } = this.plan.trial;
+    const instrument = this.instruments.get(market);
+    const touch = this.probe.touch(market.symbol);
+    // Without a working snapshot, nothing could confirm that the order is gone.
+    const unreadable = this.checks.some(({ name, status }) => name === 'holdings' && status === 'fail');
+    if (!instrument?.tradable || !touch || !this.probe.link.up || unreadable) {
+      this.checks.push(fail('trial', 'no order was sent', 'correct the failures above, and try again'));
+      return undefined;
+    }
+    const trial = new Trial(this.probe, {
+      grid: new Grid(instrument),
+      touch,
+      distanceBps,
+      signal: this.plan.signal,
+    });
+    await trial.run();
+    this.checks.push(...trial.checks);
+    return trial;
+  }
+
+  /** Runs a step, and records its failure as a check. */
+  private async attempt(name: string, detail: string, step: () => Promise<void>): Promise<boolean> {
+    try {
+      await interruptible(step(), this.plan.signal);
+      return true;
+    } catch (error) {
+      this.plan.signal.throwIfAborted();
+      this.checks.push(failure(name, detail, error));
+      return false;
+    }
+  }
+}
+
+function resultOf(
+  { question, settledBy, leaves }: Assumption,
+  verdicts: ReadonlyMap<Observation, Verdict>,
+): AssumptionResult {
+  if (!settledBy) return { question, status: 'untested' };
+  const { status, detail } = verdicts.get(settledBy) ?? {
+    status: 'untested',
+    detail: 'the trial order did not show it',
+  };
+  return {
+    question,
+    status,
+    detail: leaves && status === 'held' ? `${detail}; untested: ${leaves}` : detail,
+  };
+}
