@@ -16,7 +16,7 @@ import { Orders } from './orders.js';
 import { createParts, type Parts } from './parts.js';
 import { Queries } from './queries.js';
 import { QueryLine } from './query-line.js';
-import { reasonOfText } from './refusals.js';
+import { KEY_REMEDY, reasonOfText } from './refusals.js';
 import type { Ending } from './session.js';
 import type { Options, Settings } from './settings.js';
 
@@ -73,8 +73,8 @@ export class DeribitAdapter implements Adapter<Options> {
     this.marketData.unwatch(symbol);
   }
 
-  refreshBook(symbol: string): void {
-    this.marketData.refresh(symbol);
+  refreshBook(symbol: string, cause: 'quiet' | 'crossed'): void {
+    this.marketData.refresh(symbol, cause);
   }
 
   newClientId(): string {
@@ -113,9 +113,7 @@ function errorOf({ cause, detail }: Ending): Error {
     );
   }
   if (cause === 'refused' && reasonOfText(detail) === 'not-authorised') {
-    return new SetupError(
-      `Deribit refused the logon (${detail}); check clientId and clientSecret, and that the key belongs to this environment`,
-    );
+    return new SetupError(`Deribit refused the logon (${detail}); ${KEY_REMEDY}`);
   }
   return new Error(`could not log on to Deribit: ${detail}`);
 }

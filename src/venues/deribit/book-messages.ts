@@ -45,6 +45,19 @@ export function subscriptionBody(action: 'start' | 'stop', requestId: string, sy
   );
 }
 
+/** One snapshot of each whole book, with no subscription. */
+export function snapshotsBody(requestId: string, symbols: readonly string[]): string {
+  return (
+    field(Tag.MDReqID, requestId) +
+    field(Tag.SubscriptionRequestType, 0) +
+    field(Tag.MarketDepth, 0) +
+    field(Tag.NoMDEntryTypes, 2) +
+    [0, 1].map((type) => field(Tag.MDEntryType, type)).join('') +
+    field(Tag.NoRelatedSym, symbols.length) +
+    symbols.map((symbol) => field(Tag.Symbol, symbol)).join('')
+  );
+}
+
 /** Reads a snapshot (W) or an increment (X). A snapshot's trades are history, and are left out. */
 export function readEntries(fields: Fields, snapshot: boolean, market: Market, sentMs: number): Entries {
   const entries: Entries = { bids: [], asks: [], trades: [] };

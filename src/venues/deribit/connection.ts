@@ -3,7 +3,7 @@ import { ORDER_LIMIT, QUERY_LIMIT } from './dialect.js';
 import type { Dialer, Role } from './dialer.js';
 import type { Message } from './fix/fields.js';
 import { MsgType, Tag } from './fix/tags.js';
-import { reasonOfText } from './refusals.js';
+import { KEY_REMEDY, reasonOfText } from './refusals.js';
 import type { Ending, Session } from './session.js';
 import type { Settings } from './settings.js';
 
@@ -11,6 +11,8 @@ const MIN_BACKOFF_MS = 250;
 const MAX_BACKOFF_MS = 10_000;
 /** A session that lasted this long was no part of a reconnect loop, so the back-off starts afresh. */
 const STABLE_MS = 5000;
+/** A timestamp can get a logon refused in the same words as a bad key, but not this often in a row. */
+const MAX_KEY_REFUSALS = 4;
 
 const ORDER_REQUESTS: ReadonlySet<string | undefined> = new Set([
   MsgType.NewOrderSingle,
@@ -30,6 +32,7 @@ export class Connection {
   private session: Session | undefined;
   private upSinceMs: number | undefined;
   private failures = 0;
+  private keyRefusals = 0;
   private retryTimer: NodeJS.Timeout | undefined;
   /** Set while someone waits for the outcome of a single attempt. */
   private reportAttempt: ((failure: Ending | undefined) => void) | undefined;
@@ -131,8 +134,16 @@ export class Connection {
     this.retryTimer = setTimeout(() => this.start(), retryMs);
     const event = upSinceMs === undefined ? 'could not log on' : 'connection lost';
     this.context.log.warn({ connection: this.role, detail: ending.detail, retryMs }, event);
+    this.watchKey(ending);
     if (upSinceMs === undefined) return;
     this.context.onReconnect(this.role);
     this.listener.onDown(ending.detail);
+  }
+
+  private watchKey({ cause, detail }: Ending): void {
+    const refused = cause === 'refused' && reasonOfText(detail) === 'not-authorised';
+    this.keyRefusals = refused ? this.keyRefusals + 1 : 0;
+    if (this.keyRefusals < MAX_KEY_REFUSALS) return;
+    this.context.emit({ type: 'alert', detail: `Deribit refuses the logon (${detail}); ${KEY_REMEDY}` });
   }
 }

@@ -1,4 +1,5 @@
-import { readEntries, subscriptionBody } from './book-messages.js';
+import { BookChecks, isCheck } from './book-checks.js';
+import { readEntries, snapshotsBody, subscriptionBody } from './book-messages.js';
 import { Connection } from './connection.js';
 import { type Fields, FixError, type Message, tryReading } from './fix/fields.js';
 import { MsgType, Tag } from './fix/tags.js';
@@ -9,6 +10,8 @@ import { detailOf } from './refusals.js';
 const SNAPSHOT_TIMEOUT_MS = 5000;
 const RETRY_UNREADABLE_MS = 500;
 const RETRY_REFUSED_MS = 5000;
+/** Up to this many books, the rate limit has room to subscribe again to each one that is quiet. */
+const FEW_BOOKS = 40;
 
 interface Feed {
   readonly symbol: string;
@@ -19,12 +22,15 @@ interface Feed {
   /** The subscription that the venue holds, if any. */
   requestId: string | undefined;
   timer: NodeJS.Timeout | undefined;
+  /** The levels of the last snapshot, until an update changes them. */
+  unchanged?: string | undefined;
 }
 
 /** Books and trades, on a connection of their own so that a burst of them never delays a fill. */
 export class MarketData {
   readonly connection: Connection;
   private readonly feeds = new Map<string, Feed>();
+  private readonly checks: BookChecks;
   private requestCount = 0;
 
   constructor(private readonly parts: Parts) {
@@ -32,6 +38,10 @@ export class MarketData {
       onUp: () => this.onUp(),
       onMessage: (message) => this.onMessage(message),
       onDown: (detail) => this.onDown(detail),
+    });
+    this.checks = new BookChecks(parts.pacer, {
+      ask: (requestId, symbols) => this.request(snapshotsBody(requestId, symbols)),
+      onUnanswered: (symbol) => this.renew(symbol),
     });
   }
 
@@ -51,12 +61,13 @@ export class MarketData {
   }
 
   /** Heartbeats do not show that a subscription still works, so even a quiet book is asked for anew. */
-  refresh(symbol: string): void {
-    const feed = this.feeds.get(symbol);
-    if (feed?.state === 'live') this.resubscribe(feed);
+  refresh(symbol: string, cause: 'quiet' | 'crossed'): void {
+    if (cause === 'crossed' || this.feeds.size <= FEW_BOOKS) this.renew(symbol);
+    else if (this.feeds.get(symbol)?.state === 'live') this.checks.begin(symbol);
   }
 
   close(): Promise<void> {
+    this.checks.close();
     for (const feed of this.feeds.values()) clearTimeout(feed.timer);
     this.feeds.clear();
     return this.connection.close();
@@ -79,6 +90,11 @@ export class MarketData {
   private announceLink(up: boolean, detail: string): void {
     const { context } = this.parts;
     if (context.access === 'market-data') context.emit({ type: 'link', up, detail });
+  }
+
+  private renew(symbol: string): void {
+    const feed = this.feeds.get(symbol);
+    if (feed?.state === 'live') this.resubscribe(feed);
   }
 
   private resubscribe(feed: Feed): void {
@@ -135,8 +151,10 @@ export class MarketData {
     }
     const feed = this.feeds.get(symbol);
     if (!feed || feed.state === 'lost' || (feed.state === 'requested' && !snapshot)) return;
-    // Trades come with no request id. Anything that names another one is from a subscription that is over.
-    if ((fields.get(Tag.MDReqID) ?? feed.requestId) !== feed.requestId) return;
+    // Trades come with no request id. Anything that names another one is from a request that is over.
+    const requestId = fields.get(Tag.MDReqID) ?? feed.requestId;
+    const checked = isCheck(requestId) && feed.state === 'live' && this.checks.end(symbol);
+    if (!checked && requestId !== feed.requestId) return;
 
     const sentMs = sendingTimeOf(fields) ?? clock.nowMs();
     const entries = tryReading(() => readEntries(fields, snapshot, markets.require(symbol), sentMs));
@@ -147,12 +165,18 @@ export class MarketData {
 
     const { bids, asks, trades } = entries;
     // A later snapshot with no levels is a list of recent trades, and must not clear the book.
-    if (feed.state === 'requested' || bids.length + asks.length > 0) {
+    if (checked || feed.state === 'requested' || bids.length + asks.length > 0) {
+      const levels = snapshot ? `${bids} ${asks}` : undefined;
+      const missedUpdate = checked && feed.unchanged !== undefined && feed.unchanged !== levels;
+      feed.unchanged = levels;
+      // An update shows that the book is alive, and may be newer than the snapshot that is on its way.
+      this.checks.end(symbol);
       clearTimeout(feed.timer);
       feed.timer = undefined;
       feed.state = 'live';
       feed.served = true;
       context.emit({ type: 'book', symbol, snapshot, bids, asks, timeMs: clock.toWallMs(sentMs) });
+      if (missedUpdate) this.renew(symbol);
     }
     for (const trade of trades) {
       context.emit({ type: 'trade', trade: { ...trade, timeMs: clock.toWallMs(trade.timeMs) } });

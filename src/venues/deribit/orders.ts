@@ -187,6 +187,11 @@ export class Orders {
     // The core acts on each event at once, and may already have put a newer request in this one's place.
     if (!request || this.inFlight.ofOrder(request.command.clientId) !== request) return;
     this.inFlight.remove(request);
+    if (outcome.kind === 'refused' && outcome.reason === 'not-authorised') {
+      const remedy = 'give the key permission to trade, and set `mmp` only if Deribit has enabled it';
+      const detail = `Deribit does not allow the order (${outcome.detail}); ${remedy}`;
+      this.parts.context.emit({ type: 'alert', symbol: request.command.symbol, detail });
+    }
     this.answer(request.command, outcome);
   }
 

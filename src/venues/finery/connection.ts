@@ -2,7 +2,7 @@ import type { AdapterContext } from '../adapter.js';
 import { describeError, type JsonObject, parseJson, readArray, readObject } from '../transport/json.js';
 import { ReconnectingSocket } from '../transport/socket.js';
 import { REQUEST_COST } from './dialect.js';
-import { explainCode } from './errors.js';
+import { explainCode, type VenueError } from './errors.js';
 import { parseLossless, readFeedCode } from './messages.js';
 import { endpointsOf, type FinerySettings } from './settings.js';
 import type { Signer } from './signing.js';
@@ -140,10 +140,15 @@ export class Connection {
 
   private onOrderFeed(action: unknown, payload: unknown): void {
     if (action === 'U') this.reconnect('the venue ended the order feed');
-    else if (action === 'Z')
-      this.reconnect(`the order feed failed (${explainCode(readFeedCode(payload)).detail})`);
+    else if (action === 'Z') this.onOrderFeedRefused(explainCode(readFeedCode(payload)));
     else this.listener.onOrderFeed(action, payload);
     if (action === 'S') this.goUp();
+  }
+
+  private onOrderFeedRefused({ reason, detail: cause }: VenueError): void {
+    const detail = `the order feed failed (${cause})`;
+    if (reason === 'not-authorised') this.context.emit({ type: 'alert', detail });
+    this.reconnect(detail);
   }
 
   private goUp(): void {

@@ -1,29 +1,32 @@
 import type { RejectReason } from '../../core/venue/commands.js';
 
-/** `unsure` marks a code after which the request may still have taken effect. */
-type Meaning = readonly [reason: RejectReason | 'unsure', text: string];
+/**
+ * `unsure` marks a code after which the request may still have taken effect. `not-authorised` and `barred`
+ * can never succeed, and halt the account and the one market.
+ */
+type Meaning = readonly [reason: RejectReason | 'unsure' | 'barred', text: string];
 
 const MEANINGS: Readonly<Record<number, Meaning>> = {
-  1: ['other', 'the method is not implemented'],
+  1: ['not-authorised', 'the method is not implemented; check `endpoints` and `role`'],
   2: ['unsure', 'a venue service is down'],
   3: ['not-authorised', "the key lacks permission; check its rights and the venue's `role`"],
   4: ['other', 'already logged in'],
   6: ['expired', 'bad nonce; no other program may use this key'],
   7: ['expired', "bad timestamp; synchronise this machine's clock"],
-  8: ['other', 'the method has been withdrawn'],
+  8: ['not-authorised', 'the method has been withdrawn; update Requote'],
   9: ['other', 'a parameter is missing or wrong'],
   10: ['unsure', 'internal error at the venue'],
   13: ['not-authorised', "the user agreement is unsigned; sign it on the venue's site"],
   14: ['not-authorised', 'bad signature; check `credentials` and `environment`'],
   26: ['market-closed', 'currency not found'],
-  31: ['market-closed', 'malformed instrument name'],
+  31: ['barred', "malformed instrument name; check the market's `symbol`"],
   34: ['market-closed', 'instrument not found'],
-  36: ['market-closed', 'the instrument is not whitelisted for this account'],
-  45: ['market-closed', 'client not found'],
+  36: ['barred', 'the instrument is not whitelisted for this account; ask Finery to add it'],
+  45: ['barred', 'client not found; check `taker.makers` and the account'],
   70: ['bad-size', "bad order size; set the market's `options.minSize`, `minNotional` or `lot`"],
   71: ['bad-price', "bad price; set the market's `options.tick`"],
   72: ['other', 'bad order flags'],
-  73: ['other', "the order type is not allowed; check the venue's `role`"],
+  73: ['not-authorised', "the order type is not allowed; check the venue's `role`"],
   74: ['unsure', 'the client order id is in use'],
   75: ['would-cross', 'a post-only order would have traded'],
   76: ['other', 'nothing to trade with at that price'],
@@ -36,7 +39,7 @@ const MEANINGS: Readonly<Record<number, Meaning>> = {
   83: ['other', 'bad volume'],
   84: ['market-closed', 'trading is not allowed'],
   85: ['market-closed', "no open position in the order's currencies"],
-  90: ['bad-size', 'nothing is left after deducting the fills'],
+  90: ['not-amendable', 'nothing is left after deducting the fills'],
   91: ['other', 'side mismatch'],
   100: ['other', 'the feed is already bound'],
   101: ['other', 'the feed is not bound'],
@@ -51,7 +54,7 @@ export const NOT_BOUND = 101;
 
 export interface VenueError {
   /** `unlisted` may be anything, a breach of the venue's unpublished rate limit included. */
-  readonly reason: RejectReason | 'unsure' | 'unlisted';
+  readonly reason: Meaning[0] | 'unlisted';
   readonly detail: string;
 }
 

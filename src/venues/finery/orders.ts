@@ -8,7 +8,7 @@ import { parseLossless } from './messages.js';
 import type { OutcomeReader } from './outcomes.js';
 import { readReply } from './replies.js';
 import type { Request, RequestWriter } from './requests.js';
-import type { RestApi } from './rest-api.js';
+import { describeAnswer, JSON_BODY, type RestApi } from './rest-api.js';
 
 interface Parts {
   readonly writer: RequestWriter;
@@ -69,11 +69,13 @@ export class Orders {
   /** Only cancels go this way: an order placed over REST would not be cancelled on a disconnect. */
   private async cancelOverRest(request: Request): Promise<void> {
     try {
-      const { status, body } = await this.parts.rest.command(request.method, request.fields);
-      if (status === 200 || status === 400) this.answer(request, () => parseLossless(body));
-      else if (status === 429) {
+      const response = await this.parts.rest.command(request.method, request.fields);
+      const { status, body } = response;
+      if ((status === 200 || status === 400) && JSON_BODY.test(body)) {
+        this.answer(request, () => parseLossless(body));
+      } else if (status === 429) {
         this.conclude(request.command, { kind: 'refused', reason: 'rate-limit', detail: 'HTTP 429' });
-      } else this.conclude(request.command, { kind: 'unknown', detail: `HTTP ${status}` });
+      } else this.conclude(request.command, { kind: 'unknown', detail: describeAnswer(response) });
     } catch (error) {
       const unknown: Outcome = { kind: 'unknown', detail: describeError(error) };
       this.conclude(request.command, error instanceof NotSent ? OFFLINE : unknown);

@@ -24,10 +24,10 @@ export class OutcomeReader {
 
   /** Throws on a reply that makes no sense, before it has emitted anything. */
   read(request: Request, reply: Reply): Outcome {
-    if (reply.kind === 'failed') return this.failed(reply.error);
+    if (reply.kind === 'failed') return this.failed(reply.error, request.command.symbol);
     if (reply.kind === 'half-done') {
       this.reportClosed(this.removedOrder(request, reply.removal));
-      const failure = this.failed(reply.error);
+      const failure = this.failed(reply.error, request.command.symbol);
       const reason = failure.kind === 'refused' ? failure.reason : 'other';
       return { kind: 'removed', reason, detail: reply.error.detail };
     }
@@ -42,11 +42,12 @@ export class OutcomeReader {
     }
   }
 
-  failed({ reason, detail }: VenueError): Outcome {
+  failed({ reason, detail }: VenueError, symbol?: string): Outcome {
     if (reason === 'unlisted') this.parts.budget.backOff();
     if (reason === 'unlisted' || reason === 'unsure') return { kind: 'unknown', detail };
     if (reason === 'not-authorised') this.parts.emit({ type: 'alert', detail });
-    return { kind: 'refused', reason, detail };
+    if (reason === 'barred' && symbol !== undefined) this.parts.emit({ type: 'alert', symbol, detail });
+    return { kind: 'refused', reason: reason === 'barred' ? 'market-closed' : reason, detail };
   }
 
   private added({ command, price, size }: Request & { method: 'add' }, body: JsonObject): Outcome {

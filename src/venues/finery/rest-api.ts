@@ -1,5 +1,6 @@
 import type { Budget } from '../../core/budget/budget.js';
 import { SetupError } from '../adapter.js';
+import { bodyText } from '../transport/body-text.js';
 import { splitEndpoint } from '../transport/endpoints.js';
 import type { HttpResponse, Network } from '../transport/network.js';
 import { RestPacer } from '../transport/rest.js';
@@ -8,6 +9,7 @@ import { explainCode, type VenueError } from './errors.js';
 import { parseLossless } from './messages.js';
 import type { Signer } from './signing.js';
 
+export const JSON_BODY = /^\s*[[{]/;
 const ERROR_BODY = /^\s*\{[^[]*?"error"\s*:\s*([1-9]\d*)/;
 
 /** Signed calls, one at a time, because the venue may refuse a nonce that is overtaken by a later one. */
@@ -51,14 +53,19 @@ export class RestApi {
       build: () => this.signer.request(this.basePath, method, fields),
     });
     const error = errorIn(response);
-    if (!error && response.status === 200) return parseLossless(response.body);
+    if (!error && response.status === 200 && JSON_BODY.test(response.body))
+      return parseLossless(response.body);
 
-    if (error?.reason === 'not-authorised') throw new SetupError(`${method} failed: ${error.detail}`);
+    const message = `${method} failed: ${error?.detail ?? describeAnswer(response)}`;
+    if (error?.reason === 'not-authorised') throw new SetupError(message);
     if (response.status === 401 || response.status === 403) {
-      const remedy = 'check `credentials`, `environment` and the addresses that the key allows';
-      throw new SetupError(`${method} failed: Finery answered HTTP ${response.status}; ${remedy}`);
+      throw new SetupError(
+        `${message}; check \`credentials\`, \`environment\` and the addresses that the key allows`,
+      );
     }
-    throw new Error(`${method} failed: ${error?.detail ?? `Finery answered HTTP ${response.status}`}`);
+    if (response.status === 404)
+      throw new SetupError(`${message}; check that \`endpoints.rest\` ends in /api`);
+    throw new Error(message);
   }
 
   command(method: string, fields: string): Promise<HttpResponse> {
@@ -73,6 +80,11 @@ export class RestApi {
   close(): Promise<void> {
     return this.pacer.close();
   }
+}
+
+/** For an answer without an error code, such as a proxy's page. */
+export function describeAnswer({ status, body }: HttpResponse): string {
+  return `Finery answered HTTP ${status} ${bodyText(body)}`.trim();
 }
 
 function errorIn({ body }: HttpResponse): VenueError | undefined {

@@ -16,6 +16,7 @@ import { FeedPool } from '../transport/feed-pool.js';
 import { readArray } from '../transport/json.js';
 import { VenueClock } from '../transport/venue-clock.js';
 import { orMarketError, readRules } from '../unreadable-rules.js';
+import { checkAgent } from './agent-check.js';
 import type { SocketTarget } from './connection.js';
 import { CreditReports } from './credits.js';
 import { creditsPerMinute, dialect } from './dialect.js';
@@ -24,9 +25,10 @@ import { FillIds } from './fill-ids.js';
 import { BASE_FEES, type Fees, readFees, readInstrument } from './instruments.js';
 import { Orders } from './orders.js';
 import { Queries } from './queries.js';
+import { ACCESS_REMEDY } from './refusals.js';
 import { QueryRefused, RestApi } from './rest-api.js';
 import { endpointsOf, headersOf, type Options, type Settings } from './settings.js';
-import { actionFor, Signer } from './signing.js';
+import { Signer } from './signing.js';
 
 interface Trading {
   readonly orders: Orders;
@@ -149,7 +151,7 @@ export class PacificaAdapter implements Adapter<Options> {
     const { account } = credentials;
     const signer = new Signer(account, credentials.privateKey, expiryWindowMs);
     const fees = await this.checkAccount(account);
-    if (signer.agent) await this.checkAgent(signer, account);
+    if (signer.agent) await checkAgent({ api, signer, clock, account }, ids.next());
     if (this.closed) throw new Error('the Pacifica adapter was closed while it opened');
 
     const fillIds = new FillIds();
@@ -167,36 +169,20 @@ export class PacificaAdapter implements Adapter<Options> {
       return readFees(await this.api.get('/account', { account }));
     } catch (error) {
       if (!(error instanceof QueryRefused)) throw error;
-      const { status, text } = error.refusal;
+      const { status, text, isWebPage } = error.refusal;
+      if (status === 404 && isWebPage) {
+        throw new SetupError(`${error.message}; check that endpoints.rest ends in /api/v1`);
+      }
       if (status === 404 || /account.not.found/i.test(text)) {
         const remedy = "credentials.account must be the owner's address, with a deposit in this environment";
         throw new SetupError(
-          `Pacifica does not know account ${account}; ${remedy}, and endpoints.rest end in /api/v1`,
+          `Pacifica does not know account ${account} (${status} ${text}); ${remedy}, and endpoints.rest end in /api/v1`,
         );
       }
       if (status === 401 || status === 403) {
-        throw new SetupError(
-          `${error.message}; check credentials.apiKey, and that Pacifica serves this region`,
-        );
+        throw new SetupError(`${error.message}; ${ACCESS_REMEDY}`);
       }
       throw error;
     }
-  }
-
-  /** There is no login, so the cheapest test of a key is to cancel an order that never existed. */
-  private async checkAgent(signer: Signer, account: string): Promise<void> {
-    const action = actionFor({
-      id: 0,
-      action: 'cancel',
-      symbol: 'BTC',
-      side: 'bid',
-      clientId: this.ids.next(),
-    });
-    const outcome = await this.api.probeCancel(() => signer.sign(action, this.clock.nowMs()));
-    if (outcome.kind !== 'refused' || outcome.reason !== 'not-authorised') return;
-    throw new SetupError(
-      `Pacifica does not let ${signer.agent} sign for ${account} (${outcome.detail}); ` +
-        "bind it as an agent wallet in Pacifica's app, or check credentials.privateKey",
-    );
   }
 }

@@ -11,7 +11,7 @@ export const ASSUMPTIONS: readonly Assumption[] = [
   { question: 'A fill has the same id on the stream and in history' },
   { question: 'A fill that flips a position may come as two rows, with an id each' },
   { question: 'The fill stream can miss a fill and replays nothing' },
-  { question: 'History lists run from new to old' },
+  { question: 'History may run either way, and may refuse a long range or a large page' },
   {
     question:
       'Only the two history lists are heavy queries; pings and subscriptions are free; REST and the socket share credits',

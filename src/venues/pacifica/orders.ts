@@ -15,7 +15,7 @@ import type { SocketTarget } from './connection.js';
 import type { CreditReports } from './credits.js';
 import type { FillIds } from './fill-ids.js';
 import { ORDER_UPDATE, ownClientId, readFill, readId, readOrder, STREAM_FILL } from './messages.js';
-import { outcomeOf } from './refusals.js';
+import { detailOf, KEY_REMEDY, outcomeOf, refusesKey } from './refusals.js';
 import type { RestApi } from './rest-api.js';
 import { actionFor, type Signer } from './signing.js';
 import { Stream } from './stream.js';
@@ -139,6 +139,13 @@ export class Orders {
     const request = this.unanswered.get(id);
     // While this request is still held, so that the venue's count and ours both include it.
     credits.readReply(reply.rl);
+    const refusal = { status: Number(reply.code), text: errorText(reply) };
+    if (refusesKey(refusal)) {
+      context.emit({
+        type: 'alert',
+        detail: `Pacifica refuses the key (${detailOf(refusal)}); ${KEY_REMEDY}`,
+      });
+    }
     if (!request) {
       // Some errors name no request. The core times that one out, but only we can see a breach.
       const code = readInteger(reply.code, "a reply's code");

@@ -27,9 +27,16 @@ import { QueryRefused, type RestApi } from './rest-api.js';
 
 /** How far beyond an order's age its history is searched, for error in the venue clock. */
 const SEARCH_MARGIN_MS = 10_000;
+/** Order history has no filter, so a search that goes on for longer turns to trade history. */
+const SEARCH_PAGES = 3;
+/** The venue may refuse a range of over 30 days. */
+const SLICE_MS = 29 * 86_400_000;
 
 /** Reads one account. A page of history costs as much as twelve amends, so it is the last resort. */
 export class Queries {
+  /** Order history has shown that it starts from the oldest, and is too long to reach the newest. */
+  private recentOrdersOutOfReach = false;
+
   constructor(
     private readonly api: RestApi,
     private readonly account: string,
@@ -63,7 +70,7 @@ export class Queries {
     const unnamed = missing.filter(
       (ref) => ref.venueId === undefined && !open.some((order) => order.venueId === ref.replaces),
     );
-    if (unnamed.length > 0) past.push(...(await this.searchHistory(unnamed, askedAtMs)));
+    if (unnamed.length > 0) past.push(...(await this.search(symbol, unnamed, askedAtMs)));
 
     const unsettled = past.find((order) => order.status === 'open');
     if (unsettled) {
@@ -88,16 +95,8 @@ export class Queries {
     return symbols.map((symbol) => held.find((row) => row.symbol === symbol) ?? { symbol, size: '0' });
   }
 
-  /** Several markets are read as the whole account, which costs one list instead of one each. */
   private async fills(symbols: readonly string[], fromMs: number): Promise<Fill[]> {
-    const [symbol] = symbols;
-    const parameters = {
-      account: this.account,
-      ...(symbol !== undefined && symbols.length === 1 ? { symbol } : {}),
-      start_time: String(Math.max(0, Math.floor(fromMs))),
-    };
-    const rows: JsonObject[] = [];
-    for await (const page of this.api.pages('/trades/history', parameters)) rows.push(...page);
+    const rows = await this.tradeRows(symbols, fromMs);
     const fills = this.history.read(
       rows,
       symbols,
@@ -106,6 +105,24 @@ export class Queries {
     );
     fills.sort((a, b) => a.timeMs - b.timeMs || compareIds(a.id, b.id));
     return this.fillIds.fromHistory(fills);
+  }
+
+  /** Several markets are read as the whole account, which costs one list instead of one each. */
+  private async tradeRows(symbols: readonly string[], fromMs: number): Promise<JsonObject[]> {
+    const [symbol] = symbols;
+    const filter = {
+      account: this.account,
+      ...(symbol !== undefined && symbols.length === 1 ? { symbol } : {}),
+    };
+    const untilMs = Math.max(this.clock.nowMs(), Math.ceil(fromMs)) + FILL_OVERLAP_MS;
+    const rows: JsonObject[] = [];
+    // Slices overlap, as it is not documented whether a range includes its ends.
+    for (let startMs = Math.max(0, Math.floor(fromMs)); startMs < untilMs; startMs += SLICE_MS - 1) {
+      const range = { start_time: String(startMs), end_time: String(Math.min(untilMs, startMs + SLICE_MS)) };
+      for await (const page of this.api.pages('/trades/history', { ...filter, ...range }))
+        rows.push(...page.rows);
+    }
+    return rows;
   }
 
   /** A row without a client id shows nothing: a liquidation has none, and history may leave ours out. */
@@ -120,17 +137,44 @@ export class Queries {
       const latest = events.sort((a, b) => compareIds(a.id, b.id)).at(-1);
       return latest && readOrder(latest.row, ORDER_EVENT, clientId);
     } catch (error) {
-      if (error instanceof QueryRefused && error.refusal.status === 404) return undefined;
+      if (error instanceof QueryRefused && error.refusal.status === 404 && !error.refusal.isWebPage)
+        return undefined;
       throw error;
     }
   }
 
   /** The venue cannot look an order up by its client id. */
-  private async searchHistory(refs: readonly OrderRef[], askedAtMs: number): Promise<OrderReport[]> {
+  private async search(symbol: string, refs: readonly OrderRef[], askedAtMs: number): Promise<OrderReport[]> {
     const fromMs = askedAtMs - Math.max(...refs.map((ref) => ref.ageMs)) - SEARCH_MARGIN_MS;
+    const found = this.recentOrdersOutOfReach ? undefined : await this.searchOrders(refs, fromMs);
+    return found ?? this.searchTrades(symbol, refs, fromMs);
+  }
+
+  /** An order that neither rests nor has traded is as good as one that never arrived. */
+  private async searchTrades(
+    symbol: string,
+    refs: readonly OrderRef[],
+    fromMs: number,
+  ): Promise<OrderReport[]> {
+    const found = new Map<string, OrderReport>();
+    for (const row of await this.tradeRows([symbol], fromMs)) {
+      const named = refs.filter(({ clientId }) => clientId === row.client_order_id);
+      if (!named[0]) continue;
+      const ids = { clientId: named[0].clientId, venueId: readId(row.order_id, "a fill's order id") };
+      if (found.has(ids.venueId) || !named.some((ref) => matches(ref, ids))) continue;
+      const order = await this.orderById(ids.venueId, ids.clientId);
+      if (!order) throw new Error(`order ${ids.venueId} has traded, but is not yet in Pacifica's history`);
+      found.set(ids.venueId, order);
+    }
+    return [...found.values()];
+  }
+
+  /** Undefined when a few pages do not settle it. */
+  private async searchOrders(refs: readonly OrderRef[], fromMs: number): Promise<OrderReport[] | undefined> {
     const clientIds = new Set(refs.map((ref) => ref.clientId));
     const found: OrderReport[] = [];
-    for await (const rows of this.api.pages('/orders/history', { account: this.account })) {
+    let pages = 0;
+    for await (const { rows, hasMore } of this.api.pages('/orders/history', { account: this.account })) {
       for (const row of rows) {
         const clientId = row.client_order_id;
         if (typeof clientId !== 'string' || !clientIds.has(clientId)) continue;
@@ -139,12 +183,17 @@ export class Queries {
       }
       const complete = refs.every((ref) => found.some((order) => matches(ref, order)));
       if (complete || reachesBackTo(rows, fromMs)) break;
+      if (hasMore && ++pages === SEARCH_PAGES) {
+        const times = rows.flatMap(timesOf).map(({ createdMs }) => createdMs);
+        this.recentOrdersOutOfReach = (times[0] ?? 0) < (times.at(-1) ?? 0);
+        return undefined;
+      }
     }
     return found;
   }
 }
 
-function matches(ref: OrderRef, order: OrderReport): boolean {
+function matches(ref: OrderRef, order: Pick<OrderReport, 'clientId' | 'venueId'>): boolean {
   if (ref.venueId !== undefined) return order.venueId === ref.venueId;
   if (order.clientId !== ref.clientId) return false;
   return ref.replaces === undefined || compareIds(order.venueId, ref.replaces) > 0;

@@ -1,6 +1,7 @@
 import type { Logger } from 'pino';
 import type { Outcome } from '../../core/venue/commands.js';
 import type { AdapterContext } from '../adapter.js';
+import { bodyText, isWebPage } from '../transport/body-text.js';
 import { splitEndpoint } from '../transport/endpoints.js';
 import {
   describeError,
@@ -19,7 +20,9 @@ import { readRows } from './messages.js';
 import { outcomeOf, type Refusal } from './refusals.js';
 import { endpointsOf, headersOf, type Settings } from './settings.js';
 
-const PAGE_ROWS = '100';
+/** A page costs the same whatever its size, but only the small one is documented. */
+const LARGE_PAGE = '1000';
+const SMALL_PAGE = '100';
 const MAX_PAGES = 500;
 const CLOCK_RECHECK_MS = 30_000;
 const DATE_RESOLUTION_MS = 1000;
@@ -43,6 +46,7 @@ export class RestApi {
   private readonly headers: Readonly<Record<string, string>>;
   private readonly settings: Settings;
   private readonly log: Logger;
+  private pageRows = LARGE_PAGE;
   private clockRecheckedAtMs = Number.NEGATIVE_INFINITY;
 
   constructor(
@@ -65,15 +69,17 @@ export class RestApi {
   }
 
   /** A history list. Each page costs many credits, so stop as soon as there is no need for more. */
-  async *pages(path: string, parameters: Parameters): AsyncGenerator<JsonObject[]> {
-    let paging: Parameters = { limit: PAGE_ROWS };
+  async *pages(
+    path: string,
+    parameters: Parameters,
+  ): AsyncGenerator<{ rows: JsonObject[]; hasMore: boolean }> {
+    let paging: Parameters = {};
     for (let count = 0; count < MAX_PAGES; count++) {
-      const query = this.query(path, { ...parameters, ...paging });
-      const page = readEnvelope(path, await this.read(historyCredits(this.settings), query));
-      yield readRows(page.data, path);
+      const page = await this.page(path, { ...parameters, ...paging });
+      yield { rows: readRows(page.data, path), hasMore: page.has_more !== false };
       if (typeof page.has_more !== 'boolean') throw malformed('has_more', 'true or false', page.has_more);
       if (!page.has_more) return;
-      paging = { limit: PAGE_ROWS, cursor: readString(page.next_cursor, 'next_cursor') };
+      paging = { cursor: readString(page.next_cursor, 'next_cursor') };
     }
     throw new Error(`Pacifica's ${path} did not end within ${MAX_PAGES} pages`);
   }
@@ -119,14 +125,25 @@ export class RestApi {
     }
   }
 
-  /** Waits for budget and pays for a cancel that is the adapter's own. */
-  async probeCancel(sign: () => string): Promise<Outcome> {
-    const cost = { [CREDITS]: CANCEL_CREDITS };
-    return this.cancelOutcome(await this.pacer.read({ cost, build: this.cancelRequest(sign) }));
+  /** Waits for budget and pays for a cancel that is the adapter's own. Undefined when it was accepted. */
+  async probeCancel(sign: () => string): Promise<Refusal | undefined> {
+    const response = await this.read(CANCEL_CREDITS, this.cancelRequest(sign));
+    return successOf(response) ? undefined : refusalOf(response);
   }
 
   close(): Promise<void> {
     return this.pacer.close();
+  }
+
+  private async page(path: string, parameters: Parameters): Promise<JsonObject> {
+    const limit = this.pageRows;
+    const response = await this.read(
+      historyCredits(this.settings),
+      this.query(path, { ...parameters, limit }),
+    );
+    if (limit === SMALL_PAGE || ![400, 422].includes(response.status)) return readEnvelope(path, response);
+    this.pageRows = SMALL_PAGE;
+    return this.page(path, parameters);
   }
 
   private async read(credits: number, build: BuildRequest): Promise<HttpResponse> {
@@ -165,12 +182,18 @@ function successOf(response: HttpResponse): JsonObject | undefined {
 }
 
 function refusalOf(response: HttpResponse): Refusal {
+  const { status, body } = response;
   const { error, error_id: errorId, code } = bodyOf(response) ?? {};
-  const text = [error, errorId].filter((part) => typeof part === 'string').join(' ');
-  return { status: response.status, text, businessCode: typeof code === 'number' ? code : undefined };
+  const text = [error, errorId].filter((part) => typeof part === 'string').join(' ') || bodyText(body);
+  return {
+    status,
+    text,
+    businessCode: typeof code === 'number' ? code : undefined,
+    isWebPage: isWebPage(body),
+  };
 }
 
-/** The CDN in front of the venue answers errors with HTML. */
+/** A bad signature can get bare text, and the CDN in front of the venue answers errors with HTML. */
 function bodyOf(response: HttpResponse): JsonObject | undefined {
   try {
     return readObject(parseJson(response.body), 'the answer');
