@@ -18,6 +18,9 @@ export function register(program: Command): void {
 async function check({ config: file, json }: CheckFlags): Promise<void> {
   const { loadConfig } = await import('../config/load.js');
   const config = await loadConfig(file);
+  for (const { warning } of Object.values(config.venues)) {
+    if (warning) process.stderr.write(`warning: ${warning}\n`);
+  }
   const lines = json
     ? [JSON.stringify(config.resolved, undefined, 2)]
     : [`${file} is valid.`, ...outline(config)];

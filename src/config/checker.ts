@@ -45,6 +45,14 @@ export class Checker {
     this.problems.add(node.line, shownAs, complaint);
   }
 
+  /** Words a warning about a block, at the line of the first of `keys` that it has. */
+  warning(block: Path, keys: readonly string[], text: string): string {
+    const nodes = [...keys.map((key) => [...block, ...key.split('.')]), block].map((path) =>
+      this.nodeAt(path),
+    );
+    return this.problems.word(nodes.find(Boolean)?.line ?? 1, block, text);
+  }
+
   /** The plain value at a path, with variables filled in and scalars in the type that the schema wants. */
   read(path: Path, schema: z.ZodType, without: readonly string[] = []): unknown {
     const node = this.nodeAt(path);

@@ -36,6 +36,8 @@ export interface VenueConfig extends AccountSettings {
   readonly driver: VenueType;
   /** As the driver's own schema returned them. */
   readonly settings: unknown;
+  /** Something in the block that works today but should change, with its file and line. */
+  readonly warning?: string | undefined;
   /** The share of the account's rate limits that this process may use. */
   readonly share: number;
   readonly redis?: RedisConfig | undefined;

@@ -22,7 +22,11 @@ export class Problems {
 
   /** The complaint continues a sentence that starts with the path. */
   add(line: number, path: Path, complaint: string): void {
-    this.lineByMessage.set(`${this.file}:${line}: ${pathText(path) || 'the config'} ${complaint}`, line);
+    this.lineByMessage.set(this.word(line, path, complaint), line);
+  }
+
+  word(line: number, path: Path, complaint: string): string {
+    return `${this.file}:${line}: ${pathText(path) || 'the config'} ${complaint}`;
   }
 
   toError(): InputError {

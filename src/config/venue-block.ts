@@ -56,9 +56,11 @@ export async function readVenue(checker: Checker, venue: string, purpose: Purpos
   const settings = checker.check(path, driver.settings, input);
   if (!account || !isBlock(settings)) return { driver };
   const environment = settings.environment === 'test' ? 'test' : 'live';
+  const advice = driver.warning?.(settings);
+  const warning = advice && checker.warning(path, advice.keys, advice.text);
   return {
     driver,
-    config: { ...account, type, environment, driver, settings },
+    config: { ...account, type, environment, driver, settings, warning },
     resolved: { type, ...settings, ...account },
   };
 }

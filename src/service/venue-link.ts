@@ -66,6 +66,7 @@ export class VenueLink {
   ) {
     const { engine, loop, options } = parts;
     this.log = options.log.child({ venue: id });
+    if (venue.warning) this.log.warn(venue.warning);
     this.assumed = venue.driver.dialect(venue.settings);
     const redis = options.paperAdapter ? undefined : venue.redis;
     const onLease = (): void => loop.deliver(() => this.account.scheduler.budgetChanged());

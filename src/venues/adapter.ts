@@ -90,8 +90,8 @@ export interface VenueType<Settings = unknown, Options = unknown> {
   assumptions(dialect: Dialect): readonly Assumption[];
   /** The settings for a tool beside the bot, which must neither arm nor disarm an account-wide dead-man switch. */
   withoutDeadMan?(settings: Settings): Settings;
-  /** What is allowed but should change. `key` leads from the venue's block to the line that `text` is about. */
-  warning?(settings: Settings): { readonly key: readonly string[]; readonly text: string } | undefined;
+  /** What is allowed but should change. It is reported at the first of `keys` that the venue's block has. */
+  warning?(settings: Settings): { readonly keys: readonly string[]; readonly text: string } | undefined;
 }
 
 /** A fault in the account or its settings, such as a bad key. The message gives the remedy. */

@@ -9,7 +9,7 @@ const SHORTEST_LEARNT = 8;
 
 const SECRET_HEADER = /key|sign|pass|secret|token|auth|cookie/i;
 const SECRET_MEMBER =
-  /("(?:sign|signature|api_?key|passphrase|password|secret|token)"\s*:\s*")((?:[^"\\]|\\.)*)/gi;
+  /("(?:sign|signature|api_?key|passphrase|password|secret|(?:access_|refresh_)?token)"\s*:\s*")((?:[^"\\]|\\.)*)/gi;
 /** RawData, Username, Password and an application's signature. A venue echoes them in its logon. */
 const SECRET_TAG = new RegExp(`(${SOH}(?:96|553|554|9005)=)([^${SOH}]*)`, 'g');
 

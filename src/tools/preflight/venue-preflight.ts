@@ -9,7 +9,15 @@ import { checkClock, checkHoldings, failure, REACH_REMEDY } from './account-chec
 import { checkBudget, type QuotedMarket } from './budget-check.js';
 import { checkBook, checkDistance, checkInstrument, checkSizes } from './market-checks.js';
 import { interruptible, Probe, type ProbeOptions, until } from './probe.js';
-import { type AssumptionResult, type Check, fail, pass, type VenueReport, type Verdict } from './report.js';
+import {
+  type AssumptionResult,
+  type Check,
+  fail,
+  pass,
+  type VenueReport,
+  type Verdict,
+  warn,
+} from './report.js';
 import { Trial } from './trial.js';
 
 export interface TrialRequest {
@@ -48,6 +56,7 @@ export class VenuePreflight {
   async run(): Promise<VenueReport> {
     const { name, venue, trial, signal } = this.plan;
     let verdicts: ReadonlyMap<Observation, Verdict> = new Map();
+    if (venue.warning) this.checks.push(warn('config', venue.warning, 'change that line'));
     try {
       await this.readOnlyChecks();
       verdicts = (await this.trade())?.verdicts ?? verdicts;

@@ -1,110 +1,80 @@
 import { z } from 'zod';
-import { environment, positiveDecimal, secret } from '../../input/values.js';
+import * as jsonRpc from '../deribit-json-rpc/settings.js';
 import { endpointUrl } from '../transport/endpoints.js';
 
-const PRINTABLE = /^[\x21-\x7e]*$/;
+export type Options = jsonRpc.Options;
 
 const DEFAULT_ENDPOINTS = {
   test: 'tls://fix-test.deribit.com:9883',
   live: 'tls://fix.deribit.com:9883',
 } as const;
+const DEFAULT_HEARTBEAT_SECONDS = 10;
 
 const endpoint = endpointUrl(['tls', 'tcp']).refine(
   (text) => Number(new URL(text).port) > 0,
   'must name a port, as in tls://fix.deribit.com:9883',
 );
 
-const credential = secret.regex(PRINTABLE, 'must hold no spaces, line breaks or characters beyond ASCII');
-
-const rateLimit = z.strictObject({
-  tier: z
-    .literal([1, 2, 3, 4])
-    .default(4)
-    .describe(
-      "The account's volume tier: 4 allows 5 order requests a second, 3 allows 10, 2 allows 20 and 1 allows 30. Going over ends the connection.",
-    ),
-  ordersPerSecond: z.number().positive().optional().describe("Replaces the tier's sustained order rate."),
-  orderBurst: z.int().min(2).optional().describe("Replaces the tier's burst of order requests."),
-  maxInFlight: z
-    .int()
-    .min(2)
-    .default(8)
-    .describe("Most order requests that may await an answer. The account's risk queue holds 8."),
-  queriesPerSecond: z
-    .number()
-    .positive()
-    .default(20)
-    .describe('Sustained rate of logons, subscriptions and queries.'),
-  queryBurst: z
-    .int()
-    .min(1)
-    .default(80)
-    .describe('Burst of those. The venue allows 100; the rest covers jitter and the web interface.'),
-});
-
-export const settings = z.strictObject({
-  environment,
-  endpoints: z
-    .strictObject({ fix: endpoint.describe('The FIX gateway, as tls://host:port or tcp://host:port.') })
+const given = z.strictObject({
+  protocol: z
+    .enum(['json-rpc', 'fix'])
     .optional()
-    .describe("Replaces the environment's gateway, which is reached over TLS."),
+    .describe(
+      '`json-rpc`, unless a setting that only FIX has is given. Deribit plans to retire FIX on 2 February 2027.',
+    ),
+  ...jsonRpc.settings.shape,
+  endpoints: jsonRpc.endpoints
+    .extend({
+      fix: endpoint.optional().describe('FIX only: the gateway, as tls://host:port or tcp://host:port.'),
+    })
+    .optional()
+    .describe("Replaces the environment's address, which is reached over TLS."),
   caFile: z
     .string()
     .min(1)
     .optional()
-    .describe("A PEM file of certificate authorities to trust in place of the system's."),
-  credentials: z
-    .strictObject({
-      clientId: credential.describe("The API key's client id."),
-      clientSecret: credential.describe("The API key's client secret."),
-    })
-    .describe('An API key. FIX needs one for market data too.'),
-  heartbeatSeconds: z.int().min(1).max(60).default(10).describe('The FIX heartbeat interval.'),
-  validForMs: z
+    .describe("FIX only: a PEM file of certificate authorities to trust in place of the system's."),
+  heartbeatSeconds: z
     .int()
-    .min(100)
-    .max(60_000)
-    .default(5000)
-    .describe('A new order or an amend that reaches the venue later than this expires (ValidUntilTime).'),
-  maxOrders: z
-    .int()
-    .positive()
+    .min(1)
+    .max(60)
     .optional()
-    .describe("The account's cap on open orders, which depends on its margin model."),
-  rateLimit: rateLimit.prefault({}).describe('Request limits, shared by all users of the sub-account.'),
+    .meta({ description: 'FIX only: the heartbeat interval.', default: DEFAULT_HEARTBEAT_SECONDS }),
 });
 
-export const options = z.strictObject({
-  postOnly: z
-    .enum(['reject', 'reprice'])
-    .default('reject')
-    .describe(
-      'What the venue does with a quote that would cross: refuse it (6A), or rest it a tick short (6).',
-    ),
-  reduceOnly: z.boolean().default(false).describe('Orders may only shrink the position.'),
-  displaySize: positiveDecimal
-    .optional()
-    .describe('The most of a quote that the book shows (DisplayQty), in the same unit as other sizes.'),
-  mmp: z
-    .boolean()
-    .default(false)
-    .describe('Puts quotes under market maker protection, which Deribit must have enabled on the account.'),
-  mmpPauseMs: z
-    .int()
-    .positive()
-    .default(30_000)
-    .describe(
-      "How long the market pauses when the protection trips. Set it to the account's freeze or more.",
-    ),
-  makerFeeBps: z
-    .number()
-    .default(0)
-    .describe("The maker fee, which FIX does not publish. A fill's true fee replaces this estimate."),
-  takerFeeBps: z.number().default(5).describe('The taker fee, likewise.'),
-});
+type Given = z.output<typeof given>;
 
-export type Settings = z.output<typeof settings>;
-export type Options = z.output<typeof options>;
+/** The block of a Deribit account on either protocol: JSON-RPC's settings, and those that only FIX has. */
+export const settings = given
+  .superRefine((config, context) => {
+    const refuse = (path: string[], message: string): void =>
+      context.addIssue({ code: 'custom', path, message });
+    const { ws, fix } = config.endpoints ?? {};
+    // Passing over an address or an authority would connect somewhere else than was meant.
+    if (protocolOf(config) === 'fix') {
+      if (ws && !fix)
+        refuse(['endpoints', 'ws'], 'is for JSON-RPC; set endpoints.fix, or `protocol: json-rpc`');
+      return;
+    }
+    if (fix && !ws) refuse(['endpoints', 'fix'], 'is for FIX; remove it, or replace it with endpoints.ws');
+    if (config.caFile) refuse(['caFile'], 'is for FIX; remove it, and name the file in NODE_EXTRA_CA_CERTS');
+  })
+  .transform((config) => ({
+    ...config,
+    protocol: protocolOf(config),
+    heartbeatSeconds: config.heartbeatSeconds ?? DEFAULT_HEARTBEAT_SECONDS,
+  }));
+
+export type AccountSettings = z.output<typeof settings>;
+/** FIX needs a key even for market data. */
+export type Settings = AccountSettings & {
+  readonly credentials: NonNullable<AccountSettings['credentials']>;
+};
+
+/** A config that was written for FIX stays on it. */
+function protocolOf({ protocol, endpoints, caFile, heartbeatSeconds }: Given): 'json-rpc' | 'fix' {
+  return protocol ?? ((endpoints?.fix ?? caFile ?? heartbeatSeconds) === undefined ? 'json-rpc' : 'fix');
+}
 
 export interface Gateway {
   readonly host: string;
@@ -112,7 +82,7 @@ export interface Gateway {
   readonly tls: boolean;
 }
 
-export function gatewayOf(config: Settings): Gateway {
+export function gatewayOf(config: AccountSettings): Gateway {
   const url = new URL(config.endpoints?.fix ?? DEFAULT_ENDPOINTS[config.environment]);
   return { host: url.hostname.replace(/^\[|\]$/g, ''), port: Number(url.port), tls: url.protocol === 'tls:' };
 }

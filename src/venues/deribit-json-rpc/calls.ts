@@ -1,0 +1,136 @@
+import type { Budget, Urgency } from '../../core/budget/budget.js';
+import type { Cost } from '../../core/venue/dialect.js';
+import type { JsonObject } from '../transport/json.js';
+import type { VenueClock } from '../transport/venue-clock.js';
+import { ORDER_LIMIT, QUERY_COST, SUBSCRIPTION_COST } from './dialect.js';
+import { Refusal, TOO_MANY_REQUESTS } from './refusals.js';
+
+const QUERY_TIMEOUT_MS = 5000;
+/** The core has given a command up long before. This only bounds the memory of those never answered. */
+const COMMAND_TIMEOUT_MS = 120_000;
+/** The budget does not announce that a request in flight has been answered, so a wait is rechecked. */
+const RECHECK_MS = 50;
+
+/** Hears the result, a `Refusal`, or an `Error` that says why no reply will come. */
+export type OnReply = (reply: unknown) => void;
+
+interface Pending {
+  readonly sentAtMs: number;
+  readonly timeoutMs: number;
+  readonly cost: Cost;
+  readonly onReply: OnReply;
+}
+
+const COMMAND_COST: Cost = { [ORDER_LIMIT]: 1 };
+
+/** The requests on one socket, from its opening to its end, each paired with its reply. */
+export class Calls {
+  /** The `access_token` member of a private request, once logged in. */
+  private token = '';
+  private lastId = 0;
+  private readonly pending = new Map<unknown, Pending>();
+  private readonly sleepers = new Map<NodeJS.Timeout, () => void>();
+  private ending: Error | undefined;
+
+  constructor(
+    private readonly write: (text: string) => boolean,
+    private readonly budget: Budget,
+    private readonly clock: VenueClock,
+  ) {}
+
+  get awaitsReply(): boolean {
+    return this.pending.size > 0;
+  }
+
+  get ended(): boolean {
+    return this.ending !== undefined;
+  }
+
+  authorise(accessToken: string): void {
+    this.token = `"access_token":${JSON.stringify(accessToken)}`;
+  }
+
+  /** Sends an order request, which the core has paid for, now or never. `members` is JSON text. */
+  command(method: string, members: string, onReply: OnReply): boolean {
+    return this.send(method, `{${members},${this.token}}`, COMMAND_TIMEOUT_MS, COMMAND_COST, onReply);
+  }
+
+  /** Waits for room in the budget, and asks once. A function gives its parameters at that moment. */
+  async ask(
+    method: string,
+    params: object | (() => object) = {},
+    urgency: Urgency = 'urgent',
+  ): Promise<unknown> {
+    const { budget } = this;
+    const cost = method.endsWith('subscribe') ? SUBSCRIPTION_COST : QUERY_COST;
+    while (!this.ending && budget.waitMs(cost, urgency) > 0) await this.sleep();
+    if (this.ending) throw this.ending;
+
+    const given = JSON.stringify(typeof params === 'function' ? params() : params).slice(1, -1);
+    const members = [given, method.startsWith('private/') ? this.token : ''].filter(Boolean);
+    budget.take(cost);
+    return new Promise((resolve, reject) => {
+      const sent = this.send(method, `{${members.join(',')}}`, QUERY_TIMEOUT_MS, cost, (reply) => {
+        budget.settle(cost);
+        if (reply instanceof Error) reject(reply);
+        else resolve(reply);
+      });
+      if (sent) return;
+      budget.settle(cost, false);
+      reject(new Error('the socket takes no more requests'));
+    });
+  }
+
+  /** Returns the refusal, if the reply is one. */
+  receive({ id, result, error, usOut }: JsonObject): Refusal | undefined {
+    const request = this.pending.get(id);
+    const refusal = error === undefined || error === null ? undefined : new Refusal(error);
+    this.pending.delete(id);
+    if (request && typeof usOut === 'number') this.clock.observeReply(usOut / 1000, request.sentAtMs, 1);
+    if (refusal?.code === TOO_MANY_REQUESTS) {
+      // The next socket shares the venue's bucket, which is empty whatever our own count says.
+      for (const name in request?.cost ?? COMMAND_COST) this.budget.correct(name, 0);
+      this.budget.backOff();
+    }
+    request?.onReply(refusal ?? result);
+    return refusal;
+  }
+
+  expire(): void {
+    const nowMs = performance.now();
+    for (const [id, { sentAtMs, timeoutMs, onReply }] of this.pending) {
+      if (nowMs - sentAtMs < timeoutMs) continue;
+      this.pending.delete(id);
+      onReply(new Error(`Deribit did not answer within ${timeoutMs} ms`));
+    }
+  }
+
+  end(reason: string): void {
+    const ending = new Error(reason);
+    this.ending = ending;
+    for (const wake of this.sleepers.values()) wake();
+    const unanswered = [...this.pending.values()];
+    this.pending.clear();
+    for (const { onReply } of unanswered) onReply(ending);
+  }
+
+  private send(method: string, params: string, timeoutMs: number, cost: Cost, onReply: OnReply): boolean {
+    const id = ++this.lastId;
+    const sentAtMs = performance.now();
+    if (!this.write(`{"jsonrpc":"2.0","id":${id},"method":"${method}","params":${params}}`)) return false;
+    this.pending.set(id, { sentAtMs, timeoutMs, cost, onReply });
+    return true;
+  }
+
+  private sleep(): Promise<void> {
+    return new Promise((resolve) => {
+      const wake = (): void => {
+        clearTimeout(timer);
+        this.sleepers.delete(timer);
+        resolve();
+      };
+      const timer = setTimeout(wake, RECHECK_MS);
+      this.sleepers.set(timer, wake);
+    });
+  }
+}

@@ -1,0 +1,103 @@
+import type { OrderReport } from '../../core/venue/events.js';
+import type { Instrument } from '../../core/venue/instrument.js';
+import { FILL_OVERLAP_MS, type Findings, type OrderRef, type Snapshot } from '../../core/venue/queries.js';
+import type { MarketError, MarketSpec } from '../adapter.js';
+import { FillHistory, isElsewhere } from '../fill-history.js';
+import { type JsonObject, readArray, readObject } from '../transport/json.js';
+import type { Connection } from './connection.js';
+import { readTrades } from './history.js';
+import { addressOf } from './order-requests.js';
+import type { Parts } from './parts.js';
+import { ifRefused } from './refusals.js';
+import { readPosition } from './reports.js';
+import type { Options } from './settings.js';
+
+/** A read of many markets leaves room in the budget for a lookup that cannot wait. */
+const AT_ONCE = 16;
+
+/** Instruments, lookups and snapshots. */
+export class Queries {
+  private readonly history: FillHistory;
+
+  constructor(
+    private readonly parts: Parts,
+    private readonly connection: Connection,
+  ) {
+    this.history = new FillHistory(parts.context);
+  }
+
+  /** They are read one by one, since the venue's whole list runs to megabytes. */
+  async instruments(specs: readonly MarketSpec<Options>[]): Promise<(Instrument | MarketError)[]> {
+    const { connection, parts } = this;
+    const status = readObject(await connection.ask('public/status'), 'the status');
+    return inGroups(specs, async (spec) => {
+      const row = await connection
+        .ask('public/get_instrument', { instrument_name: spec.symbol })
+        .catch(ifRefused(undefined, ({ isUnlisted }) => isUnlisted));
+      return parts.markets.load(spec, row, status);
+    });
+  }
+
+  /** The venue forgets a closed order after 30 minutes. Its fills are then left to the next snapshot. */
+  async lookup(symbol: string, refs: readonly OrderRef[]): Promise<Findings> {
+    const market = this.parts.markets.require(symbol);
+    const rows = await inGroups(refs, async (ref) => {
+      const byLabel = ref.venueId === undefined;
+      const method = byLabel ? 'private/get_order_state_by_label' : 'private/get_order_state';
+      return this.connection
+        .ask(method, addressOf(ref, market))
+        .then((reply) => readRows(byLabel ? reply : [reply], 'the orders'))
+        .catch(ifRefused([], ({ reason }) => reason === 'not-found'));
+    });
+    return { orders: this.ordersIn(rows.flat(), [symbol]), fills: [] };
+  }
+
+  async snapshot(symbols: readonly string[], fillsAfterMs: number | undefined): Promise<Snapshot> {
+    const { clock, markets, reports } = this.parts;
+    const takenAtMs = clock.nowMs();
+    const [open, held] = await Promise.all([
+      this.connection.ask('private/get_open_orders'),
+      this.connection.ask('private/get_positions', { currency: 'any' }),
+    ]);
+    const orders = this.ordersIn(readRows(open, 'the open orders'), symbols);
+    const bySymbol = new Map(readRows(held, 'the positions').map((row) => [row.instrument_name, row]));
+    const positions = symbols.map((symbol) => readPosition(markets.require(symbol), bySymbol.get(symbol)));
+
+    const fromMs = (fillsAfterMs ?? takenAtMs) - FILL_OVERLAP_MS;
+    const trades = await inGroups(symbols, (symbol) =>
+      // An instrument that has expired may no longer be asked about, which must not hold up the others.
+      readTrades(this.connection, symbol, fromMs, takenAtMs).catch(
+        ifRefused([], ({ isUnlisted }) => isUnlisted),
+      ),
+    );
+    const fills = this.history.read(
+      trades.flat(),
+      symbols,
+      (row) => ({ id: row.trade_id, symbol: row.instrument_name, foreign: !reports.ourLabel(row) }),
+      (row) => reports.fill(row),
+    );
+    fills.sort((left, right) => left.timeMs - right.timeMs);
+    return { takenAtMs, orders: orders.filter(({ status }) => status === 'open'), positions, fills };
+  }
+
+  private ordersIn(rows: readonly JsonObject[], symbols: readonly string[]): OrderReport[] {
+    return rows
+      .filter((row) => !isElsewhere(row.instrument_name, symbols))
+      .flatMap((row) => this.parts.reports.order(row) ?? []);
+  }
+}
+
+function readRows(value: unknown, what: string): JsonObject[] {
+  return readArray(value, what).map((row) => readObject(row, `one of ${what}`));
+}
+
+async function inGroups<Item, Result>(
+  items: readonly Item[],
+  read: (item: Item) => Promise<Result>,
+): Promise<Result[]> {
+  const results: Result[] = [];
+  for (let start = 0; start < items.length; start += AT_ONCE) {
+    results.push(...(await Promise.all(items.slice(start, start + AT_ONCE).map(read))));
+  }
+  return results;
+}
