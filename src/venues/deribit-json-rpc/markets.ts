@@ -10,7 +10,7 @@ import {
   readObject,
   readString,
 } from '../transport/json.js';
-import { withoutRules } from '../unreadable-rules.js';
+import { orMarketError, withoutRules } from '../unreadable-rules.js';
 import { readNumber, readPositiveSize, readPrice } from './numbers.js';
 import { optionFeeOf } from './option-fee.js';
 import { DEFAULT_FEES, type Options } from './settings.js';
@@ -88,19 +88,14 @@ export class Markets {
       const remedy = 'use its exact name, such as BTC-PERPETUAL or ETH_USDC-PERPETUAL';
       return new MarketError('unlisted', `Deribit lists no instrument ${symbol}; ${remedy}`);
     }
-    try {
-      return readMarket(
-        spec,
-        readObject(row, 'the instrument'),
-        status,
-        this.tickers.get(symbol)?.indexPrice,
-      );
-    } catch (error) {
-      if (error instanceof MarketError) return error;
-      if (!(error instanceof MalformedMessage)) throw error;
-      if (known) return { ...known, instrument: withoutRules(known.instrument, error, this.log) };
-      return new MarketError('unreadable', `Deribit's rules for ${symbol} cannot be read: ${error.message}`);
-    }
+    const indexPrice = this.tickers.get(symbol)?.indexPrice;
+    const market = orMarketError(symbol, () =>
+      readMarket(spec, readObject(row, 'the instrument'), status, indexPrice),
+    );
+    // A new option that does not fit is the config's fault. With the old one, it is the rules that changed.
+    if (!(market instanceof MarketError) || !known || spec.options.displaySize !== known.options.displaySize)
+      return market;
+    return { ...known, instrument: withoutRules(known.instrument, market, this.log) };
   }
 }
 

@@ -2,6 +2,7 @@ import { Decimal } from 'decimal.js';
 import type { Logger } from 'pino';
 import type { Instrument } from '../../core/venue/instrument.js';
 import { MarketError, type MarketSpec } from '../adapter.js';
+import { optionFeeOf } from '../deribit-json-rpc/option-fee.js';
 import { orMarketError, unreadableRules, withoutRules } from '../unreadable-rules.js';
 import { ContractSize } from './contract-size.js';
 import { type Fields, FixError, tryReading } from './fix/fields.js';
@@ -21,6 +22,7 @@ export interface Market {
 /** The markets whose rules have been read. */
 export class Markets {
   private readonly bySymbol = new Map<string, Market>();
+  private readonly underlyingPrices = new Map<string, number>();
   private readonly distrusted = new Set<string>();
 
   get(symbol: string | undefined): Market | undefined {
@@ -41,7 +43,7 @@ export class Markets {
       const market = entry ? this.read(entry, spec, log) : this.delisted(spec.symbol);
       if (market instanceof MarketError) return market;
       this.bySymbol.set(spec.symbol, market);
-      return market.instrument;
+      return this.withLatestFee(market.instrument);
     });
   }
 
@@ -49,6 +51,15 @@ export class Markets {
     const market = { ...this.require(symbol), options };
     checkDisplaySize(market);
     this.bySymbol.set(symbol, market);
+  }
+
+  /** An option's book snapshot carries the price of its underlying, which its fee follows. */
+  setUnderlyingPrice(symbol: string, price: number): void {
+    if (price > 0) this.underlyingPrices.set(symbol, price);
+  }
+
+  withLatestFee(instrument: Instrument): Instrument {
+    return { ...instrument, ...optionFeeOf(instrument.symbol, this.underlyingPrices.get(instrument.symbol)) };
   }
 
   /** The venue has reported a size in some unit other than contracts. Holds until a restart. */

@@ -163,6 +163,7 @@ export class MarketData {
       return;
     }
 
+    if (snapshot) markets.setUnderlyingPrice(symbol, Number(fields.get(Tag.UnderlyingPx)));
     const { bids, asks, trades } = entries;
     // A later snapshot with no levels is a list of recent trades, and must not clear the book.
     if (checked || feed.state === 'requested' || bids.length + asks.length > 0) {

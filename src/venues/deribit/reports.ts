@@ -1,7 +1,8 @@
 import { Decimal } from 'decimal.js';
+import { estimateFee } from '../../core/position/fee.js';
+import { parseQty } from '../../core/units/qty.js';
 import type { Side } from '../../core/venue/commands.js';
 import type { Fill, OrderReport } from '../../core/venue/events.js';
-import type { Instrument } from '../../core/venue/instrument.js';
 import type { ClientIds } from '../client-ids.js';
 import type { VenueClock } from '../transport/venue-clock.js';
 import { type Fields, FixError } from './fix/fields.js';
@@ -31,7 +32,6 @@ export const SIDES: ReadonlyMap<string, Side> = new Map([
 ]);
 
 const MAKER = '1';
-const FEE_PLACES = 12;
 
 /** What an ExecutionReport says. */
 export type Execution =
@@ -108,7 +108,7 @@ export class ReportReader {
       const price = entry.positive(Tag.FillPx);
       const size = contract.toSize(entry.positive(Tag.FillQty));
       const maker = entry.get(Tag.FillLiquidityInd) === MAKER;
-      const fee = estimateFee(instrument, price, size, maker);
+      const fee = estimateFee(this.markets.withLatestFee(instrument), parseQty(size), price, maker);
       const id = entry.text(Tag.FillExecID);
       fills.push({ ...order, id, price, size, fee, maker, timeMs, orderFilled: orderFilled.toFixed() });
       orderFilled = orderFilled.minus(size);
@@ -144,10 +144,4 @@ function readOrder(
 /** A fill's id is `<symbol>#<trade sequence>`. Any other form keeps the order of the wire. */
 function tradeSequence(entry: Fields): number {
   return Number(entry.text(Tag.FillExecID).split('#')[1]) || 0;
-}
-
-function estimateFee(instrument: Instrument, price: string, size: string, maker: boolean): string {
-  const value = instrument.kind === 'inverse' ? new Decimal(size).div(price) : new Decimal(size).times(price);
-  const feeBps = maker ? instrument.makerFeeBps : instrument.takerFeeBps;
-  return value.times(feeBps).div(10_000).toDecimalPlaces(FEE_PLACES).toFixed();
 }

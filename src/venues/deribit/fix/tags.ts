@@ -69,6 +69,7 @@ export const Tag = {
   TotNumReports: 911,
   SecurityStatus: 965,
   MinPriceIncrement: 969,
+  UnderlyingPx: 810,
   TradeID: 1003,
   DisplayQty: 1138,
   NoTickRules: 1205,
