@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { environment, positiveDecimal, secret } from '../../config/values.js';
+import { environment, positiveDecimal, secret } from '../../input/values.js';
 import { endpointUrl } from '../transport/endpoints.js';
 
 const PRINTABLE = /^[\x21-\x7e]*$/;

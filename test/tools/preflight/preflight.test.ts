@@ -15,6 +15,7 @@ describe.each(SIM_KINDS)('on %s', (kind) => {
     const desk = openDesk(kind);
     const { report, checks } = await desk.run();
     expect(checks.map(({ name, status }) => `${status} ${name}`)).toEqual([
+      ...(kind === 'deribit' ? ['warn config'] : []),
       'pass account',
       'pass stream',
       expect.stringMatching(/^(pass|skip) clock$/),
@@ -141,9 +142,12 @@ describe.each(SIM_KINDS)('on %s', (kind) => {
         .slice(1);
     const driver = await VENUE_TYPES.get(SIMS[kind].type)();
     const amend = { identity: kind === 'bitget-unified' ? 'same-ids' : 'new-ids' };
-    const questions = driver.assumptions({ amend }).map(({ question }) => question);
+    const questions = driver
+      .assumptions({ amend, hasFillHistory: kind !== 'deribit' })
+      .map(({ question }) => question);
     const shared = kind === 'bitget-unified' ? rows('bitget').filter((row) => questions.includes(row)) : [];
-    expect(questions.toSorted()).toEqual([...rows(kind), ...shared].toSorted());
+    const page = { deribit: 'deribit-fix', 'deribit-json-rpc': 'deribit' }[kind] ?? kind;
+    expect(questions.toSorted()).toEqual([...rows(page), ...shared].toSorted());
   });
 });
 

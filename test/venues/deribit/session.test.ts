@@ -20,7 +20,7 @@ useVirtualClock();
 
 describe('settings', () => {
   const parse = (more: object) =>
-    deribit.settings.parse({ environment: 'live', credentials: CREDENTIALS, ...more });
+    deribit.settings.parse({ protocol: 'fix', environment: 'live', credentials: CREDENTIALS, ...more });
 
   it('default to TLS and the lowest tier', () => {
     expect(gatewayOf(parse({}))).toEqual({ host: 'fix.deribit.com', port: 9883, tls: true });
