@@ -5,6 +5,7 @@ import {
   createBitgetUnifiedSim,
 } from './bitget/venue.js';
 import { createDeribitSim, deribitSwitches } from './deribit/venue.js';
+import { createDeribitJsonRpcSim, deribitJsonRpcSwitches } from './deribit-json-rpc/venue.js';
 import { createFinerySim, finerySwitches } from './finery/venue.js';
 import { createPacificaSim, pacificaSwitches } from './pacifica/venue.js';
 import type { SimKind, SimOptions, SimVenue } from './venue.js';
@@ -23,6 +24,7 @@ export const SIMS: Readonly<Record<SimKind, SimEntry>> = {
   'bitget-unified': { type: 'bitget', create: createBitgetUnifiedSim, switches: bitgetUnifiedSwitches },
   pacifica: { type: 'pacifica', create: createPacificaSim, switches: pacificaSwitches },
   deribit: { type: 'deribit', create: createDeribitSim, switches: deribitSwitches },
+  'deribit-json-rpc': { type: 'deribit', create: createDeribitJsonRpcSim, switches: deribitJsonRpcSwitches },
 };
 
 export { SIM_KINDS } from './kinds.js';

@@ -39,10 +39,10 @@ export class LoopbackLink {
       send: (data) => {
         if (!closing) this.pass('outbound', () => raw.send(data));
       },
-      close: () => {
+      close: (code) => {
         if (closing) return;
         closing = true;
-        this.pass('outbound', () => raw.close());
+        this.pass('outbound', () => raw.close(code));
       },
     });
     this.socket.once('close', () => {

@@ -196,7 +196,7 @@ export class LoopbackHost {
         webSocket.on('error', () => socket.destroy());
         const session = link.attach(verdict, {
           send: (text) => webSocket.send(text),
-          close: () => webSocket.close(1000),
+          close: (code = 1000) => webSocket.close(code),
         });
         webSocket.on('message', (data) => session.receive(data.toString()));
         webSocket.on('ping', (data) => {

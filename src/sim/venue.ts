@@ -7,11 +7,13 @@ import { Random } from './random.js';
 import { Timers } from './timers.js';
 import type { WireServer } from './wire.js';
 
-export type SimKind = 'finery' | 'bitget' | 'bitget-unified' | 'pacifica' | 'deribit';
+export type SimKind = 'finery' | 'bitget' | 'bitget-unified' | 'pacifica' | 'deribit' | 'deribit-json-rpc';
 
 export interface SimOptions<Switches = object> extends LedgerOptions {
   /** The first is the default symbol. Each venue has its own default list. */
   readonly instruments?: readonly Instrument[] | undefined;
+  /** Another server's exchange, to serve the same account. Its instruments and history then apply. */
+  readonly exchange?: Exchange | undefined;
   /** Milliseconds since 1970. `Date.now()` unless given. */
   readonly now?: (() => number) | undefined;
   readonly seed?: number | undefined;
@@ -105,12 +107,14 @@ export class SimBase {
   private readonly hooks = new Listeners<OrderRequest>();
 
   constructor(options: Omit<SimOptions, 'switches'>, defaultInstruments: readonly Instrument[]) {
-    const instruments = options.instruments ?? defaultInstruments;
+    const shared = options.exchange && [...options.exchange.markets.values()].map((m) => m.instrument);
+    const instruments = shared ?? options.instruments ?? defaultInstruments;
     if (instruments[0] === undefined) throw new RangeError('A simulated venue needs an instrument');
     this.symbol = instruments[0].symbol;
     this.now = options.now ?? (() => Date.now());
     this.random = new Random(options.seed ?? 1);
-    this.exchange = new Exchange({ ...options, instruments, now: this.now, timers: this.timers });
+    this.exchange =
+      options.exchange ?? new Exchange({ ...options, instruments, now: this.now, timers: this.timers });
     this.exchange.ledger.setFundingInterval(options.fundingIntervalMs);
     this.exchange.onFill(() => {
       this.counters.fills = this.exchange.counts.fills;

@@ -27,8 +27,8 @@ export interface WireResponse {
 /** The client's end of a connection. */
 export interface Peer<Data> {
   send(data: Data): void;
-  /** Closes after what was sent has gone out. The session's `closed` follows. */
-  close(): void;
+  /** Closes after what was sent has gone out. The session's `closed` follows. `code` is for a WebSocket. */
+  close(code?: number): void;
 }
 
 /** The server's end of a connection. */

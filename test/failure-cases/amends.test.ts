@@ -67,6 +67,7 @@ describe('the sizes sent to keep 10 resting, after fills of 2 and 3 and a move',
   const expected: Record<SimKind, string[]> = {
     finery: ['amend 12', 'amend 13', 'amend 10'],
     deribit: ['amend 12', 'amend 15', 'amend 15'],
+    'deribit-json-rpc': ['amend 12', 'amend 15', 'amend 15'],
     pacifica: ['amend 10', 'amend 10', 'amend 10'],
     bitget: cancelAndAdd,
     'bitget-unified': cancelAndAdd,

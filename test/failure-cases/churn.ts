@@ -20,6 +20,7 @@ const HIGH_LIMITS: Record<SimKind, object> = {
   'bitget-unified': BITGET_LIMITS,
   pacifica: { creditsPerMinute: 100_000 },
   deribit: { ordersPerSecond: 1000, orderBurst: 1000, maxInFlight: 1000 },
+  'deribit-json-rpc': { ordersPerSecond: 1000, orderBurst: 1000, maxInFlight: 1000 },
 };
 
 /** A bot with no rate limit to speak of, and a way to have its first fill delivered again. */

@@ -21,6 +21,7 @@ const LOWER_LIMITS: Record<SimKind, object> = {
   'bitget-unified': { modifyPerSecond: 3, cancelPerSecond: 3 },
   pacifica: { creditsPerMinute: 150 },
   deribit: { ordersPerSecond: 2, orderBurst: 6 },
+  'deribit-json-rpc': { ordersPerSecond: 2, orderBurst: 6 },
 };
 
 /** The venue finds the next order request over its limit, as if another program had used it up. */

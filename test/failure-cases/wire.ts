@@ -14,6 +14,7 @@ const BOOK_DATA: Record<SimKind, RegExp> = {
   'bitget-unified': BITGET_BOOK,
   pacifica: /"channel":"(book|bbo)"/,
   deribit: new RegExp(`${SOH}35=[WX]${SOH}`),
+  'deribit-json-rpc': /"channel":"(book|quote|ticker)\./,
 };
 
 /** What only the connection for orders and fills ever sends. */
@@ -23,6 +24,7 @@ const TRADING_HELLO: Record<SimKind, RegExp> = {
   'bitget-unified': /"op":"login"/,
   pacifica: /account_order_updates/,
   deribit: new RegExp(`${SOH}35=AD${SOH}`),
+  'deribit-json-rpc': /"user\.(changes|orders)\./,
 };
 
 type Rule = (message: WireMessage) => Fault | undefined;

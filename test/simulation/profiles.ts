@@ -6,6 +6,7 @@ import {
   createBitgetUnifiedSim,
 } from '../../src/sim/bitget/venue.js';
 import { createDeribitSim, deribitSwitches } from '../../src/sim/deribit/venue.js';
+import { createDeribitJsonRpcSim, deribitJsonRpcSwitches } from '../../src/sim/deribit-json-rpc/venue.js';
 import { createFinerySim, finerySwitches } from '../../src/sim/finery/venue.js';
 import { createPacificaSim, pacificaSwitches } from '../../src/sim/pacifica/venue.js';
 import type { SimKind, SimOptions, SimVenue } from '../../src/sim/venue.js';
@@ -100,5 +101,15 @@ export const PROFILES: Readonly<Record<SimKind, Profile>> = {
       rateLimit: { tier: roomy ? 2 : 4 },
       maxOrders: instrument.maxOrders,
     }),
+  },
+  'deribit-json-rpc': {
+    listing: { symbol: 'ETH_USDC-PERPETUAL', quote: 'USDC' },
+    inverse: { symbol: 'ETH-PERPETUAL', kind: 'inverse', quote: 'USD', lot: '10', minSize: '10' },
+    hasMinNotional: false,
+    settableCap: true,
+    readings: deribitJsonRpcSwitches,
+    create: (options, { roomy }) =>
+      createDeribitJsonRpcSim({ ...options, switches: { ...options.switches, tier: roomy ? 2 : 4 } }),
+    settings: ({ instrument }) => ({ type: 'deribit', maxOrders: instrument.maxOrders }),
   },
 };

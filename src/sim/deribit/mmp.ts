@@ -1,57 +1,35 @@
 import type { Market } from '../exchange/market.js';
-import type { Fill, Lots, Side, Ticks } from '../exchange/types.js';
+import type { Fill } from '../exchange/types.js';
 import type { SimBase } from '../venue.js';
 import { type Client, optionalDecimal, required, requiredDecimal } from './client.js';
 import type { FixMessage } from './codec.js';
-import { type Notation, sizeInCoin } from './notation.js';
+import type { Notation } from './notation.js';
+import { Protection, type Quote } from './protection.js';
 import { REFUSALS, type Refusal } from './refusals.js';
 import type { DeribitSwitches, MmpLimits } from './switches.js';
 
-/** Sums of floats may fall just short of a limit that was reached exactly. */
-const DUST = 1e-9;
-
-interface Protection {
-  limits: MmpLimits | undefined;
-  window: { readonly endsAtMs: number; quantity: number; delta: number } | undefined;
-  frozenUntilMs: number;
-}
-
-interface Quote {
-  readonly id: number | undefined;
-  readonly side: Side;
-  readonly price: Ticks;
-  readonly left: Lots;
-}
-
-/** Market maker protection, by currency pair: limits (MM), resets (MZ), the trip and the freeze. */
+/** Market maker protection, by currency pair: limits (MM) and resets (MZ). */
 export class Mmp {
   private readonly pairs = new Map<string, Protection>();
 
   constructor(
-    private readonly base: SimBase,
+    base: SimBase,
     private readonly switches: DeribitSwitches,
-    private readonly notation: Notation,
+    notation: Notation,
   ) {
-    for (const market of base.exchange.markets.values()) {
-      this.pairs.set(pairOf(market), { limits: switches.mmpLimits, window: undefined, frozenUntilMs: 0 });
+    const inContracts = (market: Market, { size }: Fill): string => notation.contracts(market, size);
+    const quantityOf = switches.mmpUnit === 'contracts' ? inContracts : undefined;
+    for (const pair of new Set([...base.exchange.markets.values()].map(pairOf))) {
+      const covers = (market: Market): boolean => pairOf(market) === pair;
+      this.pairs.set(pair, new Protection(base, covers, switches.mmpLimits, quantityOf));
     }
-    base.exchange.onFill((fill) => {
-      if (fill.order.tags.mmp) this.count(fill);
-    });
   }
 
   refusal(market: Market, quote: Quote): Refusal | undefined {
     const protection = this.pairs.get(pairOf(market));
     if (!this.switches.mmpEnabled || !protection) return REFUSALS.mmpDisabled;
-    if (this.base.now() < protection.frozenUntilMs) return REFUSALS.mmpFrozen;
-    const most = protection.limits?.maxQuoteQuantity;
-    if (most === undefined) return undefined;
-    let quoted = Number(sizeInCoin(market, quote.price, quote.left));
-    for (const { id, side, price, size, filled, tags } of this.base.exchange.openOrders(market.symbol)) {
-      if (tags.mmp && side === quote.side && id !== quote.id)
-        quoted += Number(sizeInCoin(market, price, size - filled));
-    }
-    return quoted > most + DUST ? REFUSALS.mmpTooLarge : undefined;
+    const refusal = protection.refusal(market, quote);
+    return refusal && (refusal === 'frozen' ? REFUSALS.mmpFrozen : REFUSALS.mmpTooLarge);
   }
 
   /** Sets the limits or, when the message has none, reads them. */
@@ -77,10 +55,7 @@ export class Mmp {
 
   reset(client: Client, message: FixMessage): void {
     const protection = this.named(message);
-    if (protection) {
-      protection.frozenUntilMs = 0;
-      protection.window = undefined;
-    }
+    protection?.reset();
     this.sendResult(client, message, protection !== undefined);
   }
 
@@ -97,41 +72,10 @@ export class Mmp {
       [58, done ? 'success' : REFUSALS.mmpDisabled.text],
     ]);
   }
-
-  private count({ order, price, size, atMs }: Fill): void {
-    const market = this.base.exchange.market(order.symbol);
-    const protection = this.pairs.get(pairOf(market));
-    const limits = protection?.limits;
-    if (!protection || !limits) return;
-    if (!protection.window || atMs >= protection.window.endsAtMs) {
-      protection.window = { endsAtMs: atMs + limits.windowS * 1000, quantity: 0, delta: 0 };
-    }
-    const { window } = protection;
-    const coin = Number(sizeInCoin(market, price, size));
-    window.quantity +=
-      this.switches.mmpUnit === 'coin' ? coin : Number(this.notation.contracts(market, size));
-    window.delta += order.side === 'buy' ? coin : -coin;
-    if (!reached(window.quantity, limits.quantity) && !reached(window.delta, limits.delta)) return;
-
-    protection.window = undefined;
-    protection.frozenUntilMs = limits.freezeS === 0 ? Number.POSITIVE_INFINITY : atMs + limits.freezeS * 1000;
-    this.pull(pairOf(market));
-  }
-
-  private pull(pair: string): void {
-    const { exchange } = this.base;
-    for (const { id, symbol, tags } of exchange.openOrders()) {
-      if (tags.mmp && pairOf(exchange.market(symbol)) === pair) exchange.cancel(id, 'mmp');
-    }
-  }
 }
 
 function pairOf({ instrument }: Market): string {
   return `${instrument.base}/${instrument.quote}`;
-}
-
-function reached(value: number, limit: number | undefined): boolean {
-  return limit !== undefined && Math.abs(value) >= limit - DUST;
 }
 
 /** A window of 0 removes the protection. */

@@ -12,7 +12,7 @@ const LEAST_PLACES = { shortest: 0, 'one-place': 1, 'four-places': 4 } as const;
 const WHOLE_CONTRACTS = new Grid('1');
 const ID_PREFIX = 'SIM-';
 /** A trade's id and its sequence number are different things, so they must not look alike. */
-const FIRST_TRADE_ID = 400_000_000;
+export const FIRST_TRADE_ID = 400_000_000;
 
 /** How numbers and ids are written on the wire, where sizes are contracts and not lots. */
 export class Notation {

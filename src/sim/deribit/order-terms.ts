@@ -108,7 +108,7 @@ export function checkedId(message: FixMessage, tag: number): string {
 }
 
 /** One tick short of the opposite best, on whichever tick applies there. */
-function shortOfCrossing(market: Market, side: Side, price: Ticks): Ticks {
+export function shortOfCrossing(market: Market, side: Side, price: Ticks): Ticks {
   const best = market.best(opposite(side));
   if (best === undefined || !market.wouldCross(side, price)) return price;
   const next = side === 'buy' ? best - 1 : best + 1;

@@ -49,6 +49,8 @@ export class Market {
   pinnedMark: Ticks | undefined;
   /** The mark when the outside market last had a book. */
   lastMark: Ticks | undefined;
+  /** For a market whose fee is not a share of the trade's value, such as an option. */
+  feeRule: ((value: DecimalText, size: Lots, bps: number) => DecimalText) | undefined;
   /** How many steps of each grid make one tick, and one lot, under the present rules. */
   private steps = { tick: 1, lot: 1 };
 
@@ -150,9 +152,10 @@ export class Market {
     return this.valueAt(this.prices.padded(price), size).toFixed();
   }
 
-  fee(value: DecimalText, liquidity: 'maker' | 'taker', specialBps?: number): DecimalText {
+  fee(value: DecimalText, size: Lots, liquidity: 'maker' | 'taker', specialBps?: number): DecimalText {
     const bps =
       specialBps ?? (liquidity === 'maker' ? this.instrument.makerFeeBps : this.instrument.takerFeeBps);
+    if (this.feeRule) return this.feeRule(value, size, bps);
     return new Exact(value).times(bps).div(10_000).toDecimalPlaces(QUOTIENT_DECIMALS).toFixed();
   }
 

@@ -122,7 +122,7 @@ export class Matcher {
   ): Fill {
     const atMs = this.now();
     const value = market.value(terms.price, terms.size);
-    const fee = market.fee(value, terms.liquidity, feeBps);
+    const fee = market.fee(value, terms.size, terms.liquidity, feeBps);
     const filled = before.filled + terms.size;
     const order: Order = {
       ...before,
