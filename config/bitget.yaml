@@ -8,7 +8,6 @@ venues:
     environment: test # demo trading, with a demo key. `live` also needs `run --live`
     account: auto # asks Bitget whether the account is Classic or Unified
     product: USDT-FUTURES
-    marginMode: crossed
     credentials:
       key: "${BITGET_KEY}"
       secret: "${BITGET_SECRET}"

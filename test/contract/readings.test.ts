@@ -11,7 +11,10 @@ describe.each(['bitget', 'bitget-unified'] as const)(
           switches: readingsOf(kind)[name],
           strategy: { levels: 8, stepBps: 30 },
         });
+        let looks = 0;
         await desk.until('a refusal', () => {
+          // Amends alone keep within either limit. It takes a new order among them to go over.
+          if (++looks % 30 === 0) desk.fill(desk.best('sell'), '1');
           desk.nudge();
           return desk.sim.counters.rateLimited > 0;
         });

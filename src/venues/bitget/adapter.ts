@@ -7,22 +7,31 @@ import {
   type AccountFacts,
   type Adapter,
   type AdapterContext,
+  MarketError,
   type MarketSpec,
   SetupError,
 } from '../adapter.js';
 import { type ClientIds, textIds } from '../client-ids.js';
 import { FeedPool } from '../transport/feed-pool.js';
-import { readRules } from '../unreadable-rules.js';
+import { orMarketError, readRules } from '../unreadable-rules.js';
 import { checkAccount } from './account.js';
 import { classicProtocol } from './classic/protocol.js';
 import { RestClient } from './client.js';
 import { COSTS, dialectOf } from './dialect.js';
 import { Feed, MARKETS_PER_FEED } from './feed.js';
 import { instrumentOf } from './markets.js';
-import { readRows } from './messages.js';
+import { readListed } from './messages.js';
 import type { Market, Protocol } from './protocol.js';
 import type { Queries } from './queries.js';
-import { type AccountKind, assumedKind, type Options, optionsSchema, type Settings } from './settings.js';
+import {
+  type AccountKind,
+  assumedKind,
+  CLASSIC_COIN_DELISTED,
+  isCoinProduct,
+  type Options,
+  optionsSchema,
+  type Settings,
+} from './settings.js';
 import type { Signer } from './signing.js';
 import { Trading } from './trading.js';
 import { Countdown } from './unified/countdown.js';
@@ -35,6 +44,7 @@ export class BitgetAdapter implements Adapter<Options> {
   private readonly marketData: FeedPool<Feed>;
   /** A market stays after `unwatch`, so that its last cancels and fills are still reported. */
   private readonly markets = new Map<string, Market>();
+  private readonly watched = new Set<string>();
   private protocol: Protocol;
   private trading: Trading | undefined;
   private closed = false;
@@ -59,36 +69,51 @@ export class BitgetAdapter implements Adapter<Options> {
     if (access === 'trade' && !signer) {
       throw new SetupError('Trading on Bitget needs `credentials`, with `key`, `secret` and `passphrase`.');
     }
+    if (!signer && this.protocol.kind === 'classic' && isCoinProduct(settings.product)) {
+      throw new SetupError(CLASSIC_COIN_DELISTED);
+    }
     await this.client.syncClock();
     if (signer) this.trading ??= await this.startTrading(signer);
     else emit({ type: 'link', up: true, detail: 'market data needs no login' });
     return dialectOf(this.protocol.kind, settings);
   }
 
-  async instruments(specs: readonly MarketSpec<Options>[]): Promise<Instrument[]> {
+  async instruments(specs: readonly MarketSpec<Options>[]): Promise<(Instrument | MarketError)[]> {
     const { client, protocol, markets } = this;
     const [data] = await Promise.all([
       client.getPublic(protocol.queries.instrumentsPath, COSTS.instruments),
       client.syncClock(),
     ]);
-    const rows = readRows(data, 'instruments');
-    return specs.map((spec) => {
-      const known = markets.get(spec.symbol);
-      const read = (): Instrument => instrumentOf(spec, rows, known, protocol, this.context.settings);
-      const instrument = readRules(read, known?.instrument, this.context.log);
-      markets.set(spec.symbol, { instrument, options: known?.options ?? spec.options });
-      return instrument;
-    });
+    const rows = readListed(data);
+    const modes = this.trading?.modes;
+    const listed = new Set(rows.map(({ symbol }) => symbol));
+    await modes?.refresh(specs.map(({ symbol }) => symbol).filter((symbol) => listed.has(symbol)));
+    return specs.map((spec) =>
+      orMarketError(spec.symbol, () => {
+        const known = markets.get(spec.symbol);
+        const read = (): Instrument => instrumentOf(spec, rows, known, protocol, this.context.settings);
+        const instrument = readRules(read, known?.instrument, this.context.log);
+        markets.set(spec.symbol, { instrument, options: known?.options ?? spec.options });
+        // A running market is halted by its next order instead, and can still cancel.
+        const choice = this.watched.has(spec.symbol) ? undefined : modes?.choose(spec.symbol);
+        if (choice?.kind === 'conflict') throw new MarketError('unusable', choice.detail);
+        return instrument;
+      }),
+    );
   }
 
   watch({ symbol, options }: MarketSpec<Options>): void {
     const market = this.markets.get(symbol);
     if (!market) throw new Error(`the rules of ${symbol} must be read before it is watched`);
     this.markets.set(symbol, { instrument: market.instrument, options });
-    if (!this.closed) this.marketData.feedFor(symbol).add(symbol, options.bookChannel);
+    if (this.closed) return;
+    this.watched.add(symbol);
+    this.trading?.modes.learn(symbol);
+    this.marketData.feedFor(symbol).add(symbol, options.bookChannel);
   }
 
   unwatch(symbol: string): void {
+    this.watched.delete(symbol);
     this.marketData.unwatch(symbol);
   }
 

@@ -24,7 +24,6 @@ const CLASSIC: readonly Assumption[] = [
   { question: 'Can a read lag behind an order?' },
   { question: 'Is an off-step size refused or cut down?' },
   { question: 'Is a flat position a missing row or a zero?' },
-  { question: "Does a coin future's minimum value count in USD?" },
 ];
 
 const UNIFIED: readonly Assumption[] = [

@@ -1,3 +1,4 @@
+import type { Urgency } from '../../core/budget/budget.js';
 import type { Cost } from '../../core/venue/dialect.js';
 import type { AdapterContext } from '../adapter.js';
 import { describeError, parseJson, readInteger, readObject } from '../transport/json.js';
@@ -12,6 +13,11 @@ import { Signer } from './signing.js';
 
 export type Reply = { readonly data: unknown; readonly failure?: undefined } | { readonly failure: Failure };
 
+interface PublicRead {
+  readonly urgency?: Urgency;
+  onSend?(): void;
+}
+
 const TIME_PATH = '/api/v2/public/time';
 const LIVE_HEADERS = { 'Content-Type': 'application/json', locale: 'en-US' };
 /** Below the time for which an idle connection is kept. */
@@ -19,6 +25,7 @@ const WARM_EVERY_MS = 20_000;
 /** A move of the price amends a bid and an ask at once, and each takes a connection. */
 const WARM_CONNECTIONS = 2;
 const MAX_DETAIL_CHARS = 200;
+const MAX_PAGE_CHARS = 50_000;
 
 /** Signed REST, the same for both kinds of account. */
 export class RestClient {
@@ -72,20 +79,26 @@ export class RestClient {
     return dataOf(this.read(await this.pacer.read({ cost, build })), path);
   }
 
-  async getPublic(path: string, cost: Cost, onSend?: () => void): Promise<unknown> {
+  async getPublic(
+    path: string,
+    cost: Cost,
+    { onSend, urgency = 'urgent' }: PublicRead = {},
+  ): Promise<unknown> {
     // Demo trading does not serve the time, so that call goes without the demo header.
     const headers = path === TIME_PATH ? LIVE_HEADERS : this.headers;
     const build: BuildRequest = () => {
       onSend?.();
       return { method: 'GET', path: encodeURI(path), headers };
     };
-    return dataOf(this.read(await this.pacer.read({ cost, build })), path);
+    return dataOf(this.read(await this.pacer.read({ cost, urgency, build })), path);
   }
 
   async syncClock(): Promise<void> {
     let sentAtMs = 0;
-    const data = await this.getPublic(TIME_PATH, COSTS.time, () => {
-      sentAtMs = performance.now();
+    const data = await this.getPublic(TIME_PATH, COSTS.time, {
+      onSend: () => {
+        sentAtMs = performance.now();
+      },
     });
     this.clock.observeReply(readInteger(readObject(data, 'the time').serverTime, 'serverTime'), sentAtMs);
   }
@@ -107,9 +120,12 @@ export class RestClient {
     this.warmTimer ??= setInterval(() => this.refreshClock(WARM_CONNECTIONS), WARM_EVERY_MS);
   }
 
-  /** Makes the venue's own words fit for a log. */
+  /** Makes the venue's own words, or those of a proxy's error page, fit for one line of a log. */
   describe(text: string): string {
-    return (this.signer?.redact(text) ?? text).slice(0, MAX_DETAIL_CHARS);
+    const words = (this.signer?.redact(text) ?? text)
+      .slice(0, MAX_PAGE_CHARS)
+      .replace(/<(style|script)\b.*?(<\/\1>|$)|<[!/a-z][^<>]*>/gis, ' ');
+    return words.replace(/\s+/g, ' ').trim().slice(0, MAX_DETAIL_CHARS);
   }
 
   close(): Promise<void> {
@@ -131,12 +147,13 @@ export class RestClient {
 
   /** The code decides, since a refusal may come with status 200. A 5xx proves nothing, whatever it says. */
   private read({ status, body }: HttpResponse): Reply {
-    if (status === 429) return { failure: { code: '429', detail: '429 Too Many Requests' } };
+    if (status === 429) return { failure: { code: '429', detail: this.describe(`HTTP 429: ${body}`) } };
     try {
       const { code, msg, data } = readObject(parseJson(body), 'the reply');
       if (status < 500 && code === '00000') return { data };
-      if (status < 500 && typeof code === 'string' && /^\d*[1-9]\d*$/.test(code)) {
-        return { failure: { code, detail: this.describe(`${code} ${String(msg)}`) } };
+      // Bitget's codes have five digits or more, but for 429. A gateway's JSON may carry an HTTP status.
+      if (status < 500 && /^(429|(?!0+$)\d{5,})$/.test(String(code))) {
+        return { failure: { code: String(code), detail: this.describe(`${String(code)} ${String(msg)}`) } };
       }
     } catch {
       // A proxy's error page, or a reply that was cut short. Its text goes into the detail.

@@ -27,7 +27,7 @@ export const COSTS = {
   countdown: { countdown: 1, ip: 1 },
 } as const satisfies Record<string, Cost>;
 
-const QUERY_LIMITS = ['time', 'account', 'instruments', 'depth', 'order', 'open-orders', 'fills'];
+const QUERY_LIMITS = ['time', 'account', 'instruments', 'order', 'open-orders', 'fills'];
 
 export function dialectOf(kind: AccountKind, settings: Settings): Dialect {
   const { rateLimit } = settings;
@@ -87,6 +87,7 @@ function limitsOf({ rateLimit, countdownSeconds }: Settings): RateLimit[] {
     perSecond('batch-place', rateLimit.batchPlacePerSecond),
     perSecond('batch-cancel', rateLimit.batchCancelPerSecond),
     ...QUERY_LIMITS.map((name) => perSecond(name, rateLimit.queryPerSecond)),
+    perSecond('depth', rateLimit.queryPerSecond * 2),
     perSecond('positions', Math.ceil(rateLimit.queryPerSecond / 2)),
     ...(countdownSeconds === undefined ? [] : [perSecond('countdown', 1)]),
     { kind: 'window', name: 'ip', capacity: rateLimit.requestsPerMinute, windowMs: 60_000 },

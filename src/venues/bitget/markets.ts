@@ -1,9 +1,9 @@
 import type { Instrument } from '../../core/venue/instrument.js';
-import { type MarketSpec, SetupError } from '../adapter.js';
+import { MarketError, type MarketSpec } from '../adapter.js';
 import type { JsonObject } from '../transport/json.js';
 import { hasPresets } from './presets.js';
 import type { Market, Protocol } from './protocol.js';
-import { isCoinProduct, type Options, type Settings } from './settings.js';
+import type { Options, Settings } from './settings.js';
 
 /** A market's rules from the venue's list, once its options are known to suit the account. */
 export function instrumentOf(
@@ -18,22 +18,21 @@ export function instrumentOf(
   if (!row && known) return { ...known.instrument, tradable: false };
   if (!row) {
     const example = typeof rows[0]?.symbol === 'string' ? `, whose symbols look like ${rows[0].symbol}` : '';
-    throw new SetupError(
+    throw new MarketError(
+      'unlisted',
       `Bitget has no ${symbol} in ${product}${example}. Check \`symbol\` and \`product\`.`,
     );
   }
 
   if (options.marginCoin !== undefined) {
-    if (kind !== 'classic' || !isCoinProduct(product)) {
-      throw new SetupError(`${symbol}: \`marginCoin\` is for coin futures on a Classic account; remove it.`);
-    }
-    const coins = row.supportMarginCoins;
-    if (Array.isArray(coins) && !coins.includes(options.marginCoin)) {
-      throw new SetupError(`${symbol}: \`marginCoin\` must be one of ${coins.join(', ')}.`);
-    }
+    throw new MarketError(
+      'unusable',
+      `${symbol}: \`marginCoin\` served Classic coin futures, which Bitget has delisted; remove it.`,
+    );
   }
   if (kind === 'unified' && batches && hasPresets(options)) {
-    throw new SetupError(
+    throw new MarketError(
+      'unusable',
       `${symbol}: a Unified batch carries no take-profit or stop-loss. Set \`batches: false\` on the venue.`,
     );
   }

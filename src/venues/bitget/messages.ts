@@ -60,6 +60,12 @@ export function readRows(value: unknown, what: string): JsonObject[] {
   return value === null ? [] : readArray(value, what).map((row) => readObject(row, `a row of ${what}`));
 }
 
+/** The rows that name a symbol. One that does not can be no market's, and must not fail the others. */
+export function readListed(value: unknown): JsonObject[] {
+  const rows = value === null ? [] : readArray(value, 'instruments');
+  return rows.filter((row): row is JsonObject => typeof (row as JsonObject | null)?.symbol === 'string');
+}
+
 /** Ids run to 19 digits, so one that came as a JSON number may have been rounded. */
 export function readName(value: unknown, what: string): string {
   if (typeof value !== 'string' || value === '') throw malformed(what, 'a name or an id as text', value);
@@ -160,7 +166,7 @@ function feeOf(
   return maker ? fee : fee.abs();
 }
 
-/** Classic coin futures keep one row for each margin coin, so rows are summed. No row means flat. */
+/** Unified may keep a row for each margin mode, so rows are summed. No row means flat. */
 export function readPosition(
   rows: readonly JsonObject[],
   symbol: string,

@@ -1,24 +1,36 @@
-import type { AmendCommand, Command, Outcome } from '../../core/venue/commands.js';
+import type { Budget } from '../../core/budget/budget.js';
+import type { AmendCommand, Command, Outcome, PlaceCommand } from '../../core/venue/commands.js';
 import type { OrderReport, VenueEvent } from '../../core/venue/events.js';
 import { describeError, readObject } from '../transport/json.js';
 import type { Reply, RestClient } from './client.js';
+import { COSTS } from './dialect.js';
+import type { MarginModes } from './margin-modes.js';
 import type { AmendKeeper, BatchResult, Market, OrderRequests, Post } from './protocol.js';
-import { type Failure, isWrongPositionMode, outcomeOf } from './refusals.js';
+import { explain, type Failure, isWrongMarginMode, obstacleOf, outcomeOf } from './refusals.js';
+import type { MarginMode } from './settings.js';
 
 export interface OrderSenderOptions {
   readonly client: RestClient;
   readonly requests: OrderRequests;
   readonly keeper: AmendKeeper;
   readonly markets: ReadonlyMap<string, Market>;
+  readonly modes: Pick<MarginModes, 'choose' | 'learn' | 'doubt'>;
+  readonly budget: Budget;
   readonly canModify: boolean;
   /** Whether the order stream is up. Without it only cancels are sent. */
   isLinked(): boolean;
   emit(event: VenueEvent): void;
 }
 
+/** Long maintenance, or a delisting that is near. */
+const LONG_CLOSURE = '25102';
+const LONG_CLOSURE_PAUSE_MS = 60_000;
+
 /** Sends commands over REST and turns the replies, which prove receipt only, into outcomes. */
 export class OrderSender {
   private amendsKeepPostOnly = true;
+  /** Symbols whose margin mode is being read again. */
+  private readonly doubted = new Set<string>();
 
   constructor(private readonly options: OrderSenderOptions) {}
 
@@ -29,7 +41,10 @@ export class OrderSender {
     const single = commands.length === 1;
     if (first.action === 'cancel') {
       const cancels = commands.filter((command) => command.action === 'cancel');
-      this.transmit(cancels, single ? requests.cancel(first) : requests.cancelBatch(cancels, first.symbol));
+      void this.transmit(
+        cancels,
+        single ? requests.cancel(first) : requests.cancelBatch(cancels, first.symbol),
+      );
       return;
     }
 
@@ -40,8 +55,10 @@ export class OrderSender {
     } else if (first.action === 'amend') {
       this.amend(first, market);
     } else {
-      const places = commands.filter((command) => command.action === 'place');
-      this.transmit(places, single ? requests.place(first, market) : requests.placeBatch(places, market));
+      this.place(
+        commands.filter((command) => command.action === 'place'),
+        market,
+      );
     }
   }
 
@@ -51,10 +68,41 @@ export class OrderSender {
     return this.options.keeper.review(report);
   }
 
+  private place(commands: readonly PlaceCommand[], market: Market): void {
+    const { requests, modes, budget } = this.options;
+    const { symbol } = market.instrument;
+    const choice = modes.choose(symbol);
+    if (choice.kind !== 'chosen') {
+      const { kind, detail } = choice;
+      if (kind === 'unread') modes.learn(symbol);
+      else this.options.emit({ type: 'alert', symbol, detail });
+      const reason = kind === 'unread' ? 'symbol-rate-limit' : 'market-closed';
+      for (const command of commands) this.answer(command, { kind: 'refused', reason, detail });
+      return;
+    }
+    const { mode } = choice;
+    if (commands.length > 1 && requests.canBatch(mode)) {
+      void this.transmit(commands, requests.placeBatch(commands, market, mode), mode);
+      return;
+    }
+    for (const command of commands) {
+      const send = (): Promise<void> => this.transmit([command], requests.place(command, market, mode), mode);
+      if (commands.length === 1) void send();
+      // The core has paid for one batch, so orders that must go singly are paid for here.
+      else if (budget.waitMs(COSTS.place, 'urgent') <= 0) {
+        budget.take(COSTS.place);
+        void send().finally(() => budget.settle(COSTS.place));
+      } else {
+        const detail = `${mode} orders cannot be batched, and the limit on single ones is used up`;
+        this.answer(command, { kind: 'refused', reason: 'symbol-rate-limit', detail });
+      }
+    }
+  }
+
   private amend(command: AmendCommand, market: Market): void {
     const { requests, keeper, canModify } = this.options;
     if (!canModify) {
-      this.transmit([command], requests.cancel(command));
+      void this.transmit([command], requests.cancel(command));
       return;
     }
     const ready = this.amendsKeepPostOnly
@@ -63,15 +111,14 @@ export class OrderSender {
     if (typeof ready === 'string') {
       this.answer(command, { kind: 'refused', reason: 'not-amendable', detail: ready });
     } else {
-      this.transmit([command], requests.modify(ready, market));
+      void this.transmit([command], requests.modify(ready, market));
     }
   }
 
-  private transmit(commands: readonly Command[], post: Post): void {
-    void this.options.client.command(post).then((reply) => {
-      const results = this.resultsOf(reply, commands.length > 1);
-      for (const command of commands) this.answer(command, this.outcome(command, results));
-    });
+  /** Never rejects. `mode` is the margin mode that the request names. */
+  private async transmit(commands: readonly Command[], post: Post, mode?: MarginMode): Promise<void> {
+    const results = this.resultsOf(await this.options.client.command(post), commands.length > 1);
+    for (const command of commands) this.answer(command, this.outcome(command, results, mode));
   }
 
   /** One result for the whole request, or one for each item of a batch. */
@@ -85,22 +132,45 @@ export class OrderSender {
     }
   }
 
-  private outcome(command: Command, results: BatchResult | BatchResult[]): Outcome {
+  private outcome(
+    command: Command,
+    results: BatchResult | BatchResult[],
+    mode: MarginMode | undefined,
+  ): Outcome {
     const result = Array.isArray(results) ? results.find((item) => concerns(item, command)) : results;
     if (!result) return { kind: 'unknown', detail: 'the batch reply does not name the order' };
-    if (result.failure) return this.failed(result.failure);
+    if (result.failure) return this.failed(command, result.failure, mode);
     // The id in a modify's reply is never that of a replacement, which does not exist yet.
     const { orderId } = result.row;
     const named = command.action === 'place' && typeof orderId === 'string' && orderId !== '';
     return named ? { kind: 'accepted', venueId: orderId } : { kind: 'accepted' };
   }
 
-  private failed({ code, detail }: Failure): Outcome {
-    const failure = { code, detail: this.options.client.describe(detail) };
-    if (isWrongPositionMode(failure)) {
-      this.options.emit({ type: 'alert', detail: `the account has left one-way mode: ${failure.detail}` });
-    }
+  private failed(
+    { symbol, action }: Command,
+    { code, detail }: Failure,
+    mode: MarginMode | undefined,
+  ): Outcome {
+    const { client, emit } = this.options;
+    const failure = { code, detail: client.describe(detail) };
+    const scope = obstacleOf(failure)?.scope;
+    const alert = { type: 'alert', detail: `Bitget refused an order: ${explain(failure)}` } as const;
+    if (isWrongMarginMode(failure)) void this.doubtMode(symbol, mode, alert.detail);
+    else if (scope === 'account') emit(alert);
+    else if (scope === 'symbol' && action !== 'cancel') emit({ ...alert, symbol });
+    else if (code === LONG_CLOSURE) emit({ ...alert, symbol, pauseMs: LONG_CLOSURE_PAUSE_MS });
     return outcomeOf(failure);
+  }
+
+  /** A person may have changed the symbol's mode. If the next order would name the same one, it would fail too. */
+  private async doubtMode(symbol: string, refused: MarginMode | undefined, detail: string): Promise<void> {
+    const { modes, emit } = this.options;
+    if (this.doubted.has(symbol)) return;
+    this.doubted.add(symbol);
+    const choice = await modes.doubt(symbol);
+    this.doubted.delete(symbol);
+    if (choice.kind === 'conflict') emit({ type: 'alert', symbol, detail: choice.detail });
+    else if (choice.kind === 'chosen' && choice.mode === refused) emit({ type: 'alert', symbol, detail });
   }
 
   private answer(command: Command, outcome: Outcome): void {

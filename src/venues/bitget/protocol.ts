@@ -5,7 +5,7 @@ import type { OrderRef } from '../../core/venue/queries.js';
 import type { JsonObject } from '../transport/json.js';
 import type { OrderFields, PositionFields } from './messages.js';
 import type { Failure } from './refusals.js';
-import type { AccountKind, Options } from './settings.js';
+import type { AccountKind, MarginMode, Options } from './settings.js';
 
 /** A market whose rules have been read. */
 export interface Market {
@@ -23,6 +23,8 @@ export interface Listing {
   /** `page` holds `limit` and the cursor. */
   path(page: Readonly<Record<string, string | number | undefined>>): string;
   readonly rowsKey: string;
+  /** The key of the id that a cursor counts in. */
+  readonly idKey: string;
   /** The key of the cursor in a reply, and its name in the next request. */
   readonly cursor: readonly [inReply: string, inRequest: string];
 }
@@ -49,8 +51,9 @@ export interface Protocol {
 }
 
 export interface OrderRequests {
-  place(command: PlaceCommand, market: Market): Post;
-  placeBatch(commands: readonly PlaceCommand[], market: Market): Post;
+  place(command: PlaceCommand, market: Market, marginMode: MarginMode): Post;
+  placeBatch(commands: readonly PlaceCommand[], market: Market, marginMode: MarginMode): Post;
+  canBatch(marginMode: MarginMode): boolean;
   modify(command: AmendCommand, market: Market): Post;
   cancel(command: CancelCommand | AmendCommand): Post;
   cancelBatch(commands: readonly CancelCommand[], symbol: string): Post;
@@ -66,10 +69,14 @@ export interface QueryRules {
   /** Together, and in this order, they hold every open order. */
   openOrders(symbol: string | undefined): Listing[];
   fills(filter: FillFilter): Listing;
+  readonly fillTimeKey: string;
   readFill(row: JsonObject, instrument: Instrument): Fill;
   readonly positionsPath: string;
   positionRows(data: unknown): JsonObject[];
   readonly positionFields: PositionFields;
+  /** Where the symbol's margin mode is told. Several symbols may share a path. */
+  marginModePath(symbol: string): string;
+  readMarginMode(data: unknown, symbol: string): unknown;
 }
 
 export interface StreamRules {

@@ -1,12 +1,12 @@
-import type { Cost } from '../../core/venue/dialect.js';
 import type { Fill, OrderReport } from '../../core/venue/events.js';
 import { FILL_OVERLAP_MS, type Findings, type OrderRef, type Snapshot } from '../../core/venue/queries.js';
 import { type FillHistory, type Glance, isElsewhere } from '../fill-history.js';
 import { type JsonObject, readObject } from '../transport/json.js';
 import type { RestClient } from './client.js';
 import { COSTS } from './dialect.js';
-import { isAbsent, readName, readOrder, readPosition, readRows } from './messages.js';
-import type { FillFilter, Listing, Market, QueryRules } from './protocol.js';
+import { isAbsent, readName, readOrder, readPosition } from './messages.js';
+import { readHistory, readPages } from './pages.js';
+import type { Market, QueryRules } from './protocol.js';
 import { failureIn, reasonOf } from './refusals.js';
 
 export interface QueriesOptions {
@@ -19,19 +19,14 @@ export interface QueriesOptions {
   review(report: OrderReport): OrderReport;
 }
 
-const PAGE_ROWS = 100;
-const MAX_PAGES = 2000;
 /** From this many orders on, the list of open orders is cheaper than asking for each. */
 const LIST_FROM_ORDERS = 5;
-const DAY_MS = 86_400_000;
-/** A day inside the venue's limits: history reaches back 90 days, and one query spans 30. */
-const HISTORY_MS = 89 * DAY_MS;
-const SPAN_MS = 29 * DAY_MS;
 
 export class Queries {
   constructor(private readonly options: QueriesOptions) {}
 
   async lookup(symbol: string, refs: readonly OrderRef[]): Promise<Findings> {
+    const { client, rules } = this.options;
     const open = refs.length >= LIST_FROM_ORDERS ? await this.openOrders([symbol]) : [];
     const found = await Promise.all(
       refs.map((ref) => open.find((order) => isNamedBy(order, ref)) ?? this.order(symbol, ref)),
@@ -40,7 +35,11 @@ export class Queries {
     const fills = await Promise.all(
       orders
         .filter((order) => order.filled !== '0')
-        .map((order) => this.fills([symbol], { symbol, orderId: order.venueId })),
+        .map(async ({ venueId }) =>
+          this.fillsIn(await readPages(client, rules.fills({ symbol, orderId: venueId }), COSTS.fills), [
+            symbol,
+          ]),
+        ),
     );
     return { orders: orders.map(this.options.review), fills: oldestFirst(fills.flat()) };
   }
@@ -53,18 +52,21 @@ export class Queries {
     const orders = await this.openOrders(symbols);
     const rows = rules.positionRows(await client.get(rules.positionsPath, COSTS.positions));
     const positions = symbols.map((symbol) => readPosition(rows, symbol, rules.positionFields));
-    const fills = await this.fillsSince(
-      symbols,
+    const history = await readHistory(
+      client,
+      (range) => rules.fills({ ...range, symbol: onlyOne(symbols) }),
+      rules.fillTimeKey,
       Math.min(fillsAfterMs ?? takenAtMs, takenAtMs) - FILL_OVERLAP_MS,
     );
+    const fills = oldestFirst(this.fillsIn(history, symbols));
     return { takenAtMs, orders: orders.map(review), positions, fills };
   }
 
   async openOrders(symbols: readonly string[]): Promise<OrderReport[]> {
-    const { rules, ownId } = this.options;
+    const { client, rules, ownId } = this.options;
     const orders = new Map<string, OrderReport>();
     for (const listing of rules.openOrders(onlyOne(symbols))) {
-      for (const row of await this.rows(listing, COSTS.openOrders)) {
+      for (const row of await readPages(client, listing, COSTS.openOrders)) {
         if (ownId(row) === undefined || isElsewhere(row.symbol, symbols)) continue;
         const order = readOrder(row, readName(row.symbol, 'symbol'), rules.orderFields);
         orders.set(order.venueId, order);
@@ -90,24 +92,8 @@ export class Queries {
     }
   }
 
-  private async fillsSince(symbols: readonly string[], sinceMs: number): Promise<Fill[]> {
-    const nowMs = this.options.client.clock.nowMs();
-    const spans: Fill[][] = [];
-    for (
-      let startTime = Math.floor(Math.max(sinceMs, nowMs - HISTORY_MS));
-      startTime <= nowMs;
-      startTime += SPAN_MS
-    ) {
-      // The last span is left open, so that no error in our clock can cut off the newest fill.
-      const endTime = startTime + SPAN_MS <= nowMs ? startTime + SPAN_MS : undefined;
-      spans.push(await this.fills(symbols, { symbol: onlyOne(symbols), startTime, endTime }));
-    }
-    return oldestFirst(spans.flat());
-  }
-
-  private async fills(symbols: readonly string[], filter: FillFilter): Promise<Fill[]> {
+  private fillsIn(rows: readonly JsonObject[], symbols: readonly string[]): Fill[] {
     const { rules, markets, history, ownId } = this.options;
-    const rows = await this.rows(rules.fills(filter), COSTS.fills);
     const glance = (row: JsonObject): Glance => ({
       id: row.tradeId ?? row.execId,
       symbol: row.symbol,
@@ -119,26 +105,6 @@ export class Queries {
       if (!market) throw new Error(`the rules of ${symbol} have not been read`);
       return { ...rules.readFill(row, market.instrument), clientId: ownId(row) };
     });
-  }
-
-  /** Only an empty page ends a list: a short one still has a cursor, and may not be the last. */
-  private async rows(
-    { path, rowsKey, cursor: [inReply, inRequest] }: Listing,
-    cost: Cost,
-  ): Promise<JsonObject[]> {
-    const rows: JsonObject[] = [];
-    let cursor: string | undefined;
-    for (let pages = 0; pages < MAX_PAGES; pages++) {
-      const data = await this.options.client.get(path({ limit: PAGE_ROWS, [inRequest]: cursor }), cost);
-      const page = readObject(data, 'the page');
-      const found = readRows(page[rowsKey], rowsKey);
-      rows.push(...found);
-      if (found.length === 0 || (found.length < PAGE_ROWS && isAbsent(page[inReply]))) return rows;
-      const next = readName(page[inReply], inReply);
-      if (next === cursor) throw new Error(`Bitget sent the same page of ${rowsKey} twice`);
-      cursor = next;
-    }
-    throw new Error(`Bitget's ${rowsKey} runs past ${MAX_PAGES} pages`);
   }
 }
 

@@ -3,6 +3,11 @@ import { environment, secret } from '../../input/values.js';
 import { endpointUrl, splitEndpoint } from '../transport/endpoints.js';
 
 export type AccountKind = 'classic' | 'unified';
+export type MarginMode = 'crossed' | 'isolated';
+
+export const CLASSIC_COIN_DELISTED =
+  'Bitget delisted coin futures on Classic accounts on 2026-09-17. They remain on Unified accounts, with ' +
+  '`account: unified`, `product: COIN-FUTURES` and symbols such as BTCUSD_CM.';
 
 function origin(schemes: readonly string[]): z.ZodType<string, string> {
   return endpointUrl(schemes).refine(
@@ -21,7 +26,10 @@ const rateLimit = z.strictObject({
   cancelPerSecond: limit(10, 'Single cancels.'),
   batchPlacePerSecond: limit(5, 'Batches of new orders. Copy-trading lead accounts get 1.'),
   batchCancelPerSecond: limit(5, 'Batches of cancels. The default suits both kinds; Classic allows 10.'),
-  queryPerSecond: limit(10, 'Reads of each query endpoint. Positions get half of it.'),
+  queryPerSecond: limit(
+    10,
+    'Reads of each query endpoint. Positions get half of it, and books twice as many.',
+  ),
   requestsPerMinute: limit(6000, 'All requests from one IP address. Going over blocks it for 5 minutes.'),
   modifyCountsAsCancelAndPlace: z
     .boolean()
@@ -46,8 +54,13 @@ export const settingsSchema = z
         'SCOIN-FUTURES',
       ])
       .default('USDT-FUTURES')
-      .describe("The product type of this venue's markets. The `S` ones are Classic's older demo products."),
-    marginMode: z.enum(['crossed', 'isolated']).default('crossed').describe('The margin mode of new orders.'),
+      .describe(
+        "The product type of this venue's markets. The `S` ones are Classic's older demo products. Coin futures need a Unified account.",
+      ),
+    marginMode: z
+      .enum(['crossed', 'isolated'])
+      .optional()
+      .describe("The margin mode of new orders. Without it, each symbol's own mode is kept."),
     endpoints: z
       .strictObject({
         rest: origin(['https', 'http']).optional().describe('The REST origin.'),
@@ -87,6 +100,14 @@ export const settingsSchema = z
     path: ['product'],
     error: 'exists on Classic accounts only; drop the leading S',
   })
+  .refine(
+    ({ product, account }) =>
+      product !== 'SCOIN-FUTURES' && !(isCoinProduct(product) && account === 'classic'),
+    {
+      path: ['product'],
+      error: `cannot be traded: ${CLASSIC_COIN_DELISTED}`,
+    },
+  )
   .refine(({ countdownSeconds, account }) => countdownSeconds === undefined || account !== 'classic', {
     path: ['countdownSeconds'],
     error: 'needs a Unified account; remove it and run `requote watchdog` instead',
@@ -103,7 +124,7 @@ export const optionsSchema = z.strictObject({
     .string()
     .regex(/^[A-Z0-9]+$/, 'must be a coin in upper case, such as BTC')
     .optional()
-    .describe('Classic coin futures only: the coin that backs orders. The default is the base coin.'),
+    .describe('Refused at start: it served Classic coin futures, which Bitget has delisted.'),
   takeProfitBps: presetBps.describe("Presets a take-profit on each quote, this far from the quote's price."),
   stopLossBps: presetBps.describe("Presets a stop-loss on each quote, this far from the quote's price."),
 });

@@ -8,6 +8,7 @@ import { PresetKeeper } from './classic/preset-keeper.js';
 import { ClassicRequests } from './classic/requests.js';
 import type { RestClient } from './client.js';
 import { canModify } from './dialect.js';
+import { MarginModes } from './margin-modes.js';
 import { OrderSender } from './orders.js';
 import type { AmendKeeper, Market, Protocol } from './protocol.js';
 import { Queries } from './queries.js';
@@ -33,6 +34,7 @@ const DISARM_WAIT_MS = 4000;
 export class Trading {
   readonly orders: OrderSender;
   readonly queries: Queries;
+  readonly modes: MarginModes;
   private readonly stream: AccountStream;
   private readonly keeper: AmendKeeper;
 
@@ -46,11 +48,14 @@ export class Trading {
       review: (report: OrderReport): OrderReport => this.orders.review(report),
     };
     this.keeper = keeperFor(options);
+    this.modes = new MarginModes(client, protocol.queries, context.settings.marginMode);
     this.orders = new OrderSender({
       client,
       markets,
       requests: protocol.orders,
       keeper: this.keeper,
+      modes: this.modes,
+      budget: context.budget,
       canModify: canModify(protocol.kind, context.settings),
       isLinked: () => this.stream.isUp,
       emit: context.emit,

@@ -48,9 +48,12 @@ describe.each(KINDS)('opening a %s account', (kind) => {
 
   it('names a symbol that the product lacks', async () => {
     const rig = await startRig(kind);
-    await expect(until(rig.adapter.instruments([rig.market('ETH-USD')]))).rejects.toThrow(
-      /no ETH-USD in USDT-FUTURES/,
-    );
+    expect(
+      await until(rig.adapter.instruments([rig.market('ETH-USD'), rig.market('ETHUSDT')])),
+    ).toMatchObject([
+      { kind: 'unlisted', message: expect.stringMatching(/no ETH-USD in USDT-FUTURES/) },
+      { tradable: true },
+    ]);
   });
 
   it("signs by the venue's clock, through a step of ours or of the venue's", async () => {

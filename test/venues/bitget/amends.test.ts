@@ -55,10 +55,8 @@ describe('amends on Classic', () => {
 
   it.each([
     ['USDC-FUTURES', 'ETHPERP'],
-    ['COIN-FUTURES', 'ETHUSD'],
     ['SUSDT-FUTURES', 'SETHSUSDT'],
     ['SUSDC-FUTURES', 'SETHPERP'],
-    ['SCOIN-FUTURES', 'SETHSUSD'],
   ])('trades %s in the base coin, with the fee in the quote coin', async (product, symbol) => {
     const rig = await startRig('classic', { symbol, settings: { product } });
     await rig.amend(await rig.place('2490'), '2500');

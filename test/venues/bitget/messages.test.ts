@@ -192,17 +192,6 @@ describe('a fill with no fee lines', () => {
 describe('coin futures', () => {
   const coin = { product: 'COIN-FUTURES' };
 
-  it('are sized in the base coin on Classic, with the fee turned into USD', () => {
-    const { queries } = classicProtocol(settingsOf(coin));
-    const rules = queries.readInstrument({ ...contract, quoteCoin: 'USD' });
-    const feeDetail = [{ feeCoin: 'BTC', totalFee: '-0.0000008' }];
-    expect(rules.kind).toBe('linear');
-    expect(queries.readFill({ ...classicFill, feeDetail }, rules)).toMatchObject({
-      size: '0.004',
-      fee: '0.048',
-    });
-  });
-
   it('are sized in USD on Unified, with the fee left in the base coin', () => {
     const { queries } = unifiedProtocol(settingsOf(coin));
     const rules = queries.readInstrument({ ...instrument, quoteCoin: 'USD' });
@@ -211,7 +200,7 @@ describe('coin futures', () => {
     expect(queries.readFill(row, rules)).toMatchObject({ size: '240', fee: '0.0000008' });
   });
 
-  it('sum the positions held under each margin coin', () => {
+  it('sum the rows of one position', () => {
     const rows = [
       { symbol: 'BTCUSD', holdSide: 'long', total: '0.3', openPriceAvg: '1' },
       { symbol: 'BTCUSD', holdSide: 'short', total: '0.1', openPriceAvg: '2' },

@@ -150,12 +150,10 @@ describe('Classic requests', () => {
   });
 
   it.each([
-    ['USDC-FUTURES', {}, 'USDC'],
-    ['SUSDT-FUTURES', {}, 'SUSDT'],
-    ['COIN-FUTURES', {}, 'BTC'],
-    ['COIN-FUTURES', { marginCoin: 'ETH' }, 'ETH'],
-  ])('margins %s with options %o in %s, and sends the size as it is', (product, options, marginCoin) => {
-    const post = new ClassicRequests(settingsOf({ product })).place(place, market(options));
+    ['USDC-FUTURES', 'USDC'],
+    ['SUSDT-FUTURES', 'SUSDT'],
+  ])('margins %s in %s, and sends the size as it is', (product, marginCoin) => {
+    const post = new ClassicRequests(settingsOf({ product })).place(place, market(), 'crossed');
     expect(sent(post)).toMatchObject({ productType: product, marginCoin, size: '0.01', force: 'post_only' });
   });
 });
@@ -224,6 +222,18 @@ describe('refusals', () => {
       expect(outcomeOf({ code, detail: '' }).kind).toBe('unknown');
     },
   );
+
+  it.each([
+    ['busy', '45129 25113 25114 25572 25573 25653'],
+    ['symbol-rate-limit', '40500'],
+    ['no-funds', '25202 43012 40754 40798 45002 12001 25203 40800 40762 25230 25233 40715 40763 45120 40930'],
+    ['bad-price', '40815 22047 41118 25206 40816 22046 41117 25205 40820 40821 25654 25655'],
+    ['market-closed', '25101 25108 40844 41114 45043 25106 40200 25102 22067 22043 41113 45117'],
+    ['not-authorised', '40099 25008 40760 25012 45009 43075 25237'],
+    ['not-found', '24056 25204 40768'],
+  ])('holds back no more than %s calls for', (reason, codes) => {
+    for (const code of codes.split(' ')) expect(outcomeOf({ code, detail: code })).toMatchObject({ reason });
+  });
 });
 
 describe('settings', () => {
@@ -249,6 +259,8 @@ describe('settings', () => {
   it.each([
     [{ environment: 'live', product: 'SUSDT-FUTURES' }, /demo product/],
     [{ account: 'unified', product: 'SUSDT-FUTURES' }, /Classic accounts only/],
+    [{ account: 'classic', product: 'COIN-FUTURES' }, /delisted coin futures on Classic/],
+    [{ product: 'SCOIN-FUTURES' }, /delisted coin futures on Classic/],
     [{ account: 'classic', countdownSeconds: 10 }, /needs a Unified account/],
     [{ endpoints: { ws: 'ws://127.0.0.1:9000/v2/ws/public' } }, /no path/],
   ])('refuses %o', (block, message) => {

@@ -9,6 +9,7 @@ import {
   createBitgetUnifiedSim,
   type UnifiedSwitches,
 } from '../../../src/sim/bitget/venue.js';
+import { allInstruments } from '../../../src/venues/adapter.js';
 import { bitget } from '../../../src/venues/bitget/index.js';
 import { createHarness } from '../../support/adapter-harness.js';
 import { VirtualNetwork } from '../../support/virtual-network.js';
@@ -118,7 +119,7 @@ export async function startRig(kind: Kind, setup: RigOptions = {}) {
   const rig = createRig(kind, setup);
   const market = rig.market(rig.symbol, setup.options);
   const dialect = await until(rig.adapter.open());
-  const [instrument] = await until(rig.adapter.instruments([market]));
+  const [instrument] = await until(allInstruments(rig.adapter, [market]));
   rig.adapter.watch(market);
   await pass(300);
   return { ...rig, dialect, instrument };

@@ -5,6 +5,7 @@ import {
   type JsonObject,
   malformed,
   readInteger,
+  readObject,
   readPositive,
   readPositiveFloat,
 } from '../../transport/json.js';
@@ -22,7 +23,7 @@ import {
 import type { Listing, Protocol, QueryRules, StreamRules } from '../protocol.js';
 import type { Settings } from '../settings.js';
 import { type Query, withQuery } from '../signing.js';
-import { ClassicRequests } from './requests.js';
+import { ClassicRequests, marginCoinOf } from './requests.js';
 
 const ORDER_FIELDS = { size: 'size', timeInForce: 'force', updatedAt: 'uTime' };
 const MAX_PRICE_PLACES = 18;
@@ -39,9 +40,10 @@ export function classicProtocol(settings: Settings): Protocol {
 function queryRules(productType: string): QueryRules {
   const path = (name: string, query: Query = {}): string =>
     withQuery(`/api/v2/mix/${name}`, { ...query, productType });
-  const listing = (name: string, rowsKey: string, query: Query): Listing => ({
+  const listing = (name: string, rowsKey: string, idKey: string, query: Query): Listing => ({
     path: (page) => path(name, { ...query, ...page }),
     rowsKey,
+    idKey,
     cursor: ['endId', 'idLessThan'],
   });
   return {
@@ -58,13 +60,16 @@ function queryRules(productType: string): QueryRules {
     // The plain list may leave out partly filled orders. They are read second, as orders only move that way.
     openOrders: (symbol) =>
       [undefined, 'partially_filled'].map((status) =>
-        listing('order/orders-pending', 'entrustedList', { symbol, status }),
+        listing('order/orders-pending', 'entrustedList', 'orderId', { symbol, status }),
       ),
-    fills: (filter) => listing('order/fills', 'fillList', { ...filter }),
+    fills: (filter) => listing('order/fills', 'fillList', 'tradeId', { ...filter }),
+    fillTimeKey: 'cTime',
     readFill: readFillRow,
     positionsPath: path('position/all-position'),
     positionRows: (data) => readRows(data, 'positions'),
     positionFields: { side: 'holdSide', entryPrice: 'openPriceAvg' },
+    marginModePath: (symbol) => path('account/account', { symbol, marginCoin: marginCoinOf(productType) }),
+    readMarginMode: (data) => readObject(data, 'the account').marginMode || 'crossed',
   };
 }
 
@@ -95,10 +100,6 @@ function streamRules(instType: string): StreamRules {
   };
 }
 
-/**
- * Classic sizes every contract in the base coin, coin futures too. Their profit is size times the
- * change in price, and is only then paid in the margin coin, so they count as linear.
- */
 function readInstrument(row: JsonObject): Instrument {
   const places = readInteger(row.pricePlace, 'pricePlace');
   if (places < 0 || places > MAX_PRICE_PLACES) throw malformed('pricePlace', 'a count of decimals', places);

@@ -1,29 +1,35 @@
 import type { AmendCommand, CancelCommand, PlaceCommand } from '../../../core/venue/commands.js';
 import type { OrderReport } from '../../../core/venue/events.js';
-import type { Instrument } from '../../../core/venue/instrument.js';
 import { type JsonObject, readObject } from '../../transport/json.js';
 import { readRows, sideName } from '../messages.js';
 import { presetsOf } from '../presets.js';
 import type { BatchResult, Market, OrderRequests, Post } from '../protocol.js';
-import { isCoinProduct, type Settings } from '../settings.js';
+import type { MarginMode, Settings } from '../settings.js';
 
 const ORDER = '/api/v2/mix/order';
 
-export function marginCoinOf(product: string, { base }: Pick<Instrument, 'base'>, chosen?: string): string {
-  return isCoinProduct(product) ? (chosen ?? base) : product.replace('-FUTURES', '');
+export function marginCoinOf(product: string): string {
+  return product.replace('-FUTURES', '');
 }
 
 /** Keys whose value is undefined are left out when a body is written. */
 export class ClassicRequests implements OrderRequests {
   constructor(private readonly settings: Settings) {}
 
-  place(command: PlaceCommand, market: Market): Post {
-    return { path: `${ORDER}/place-order`, body: { ...this.scope(market), ...orderOf(command, market) } };
+  place(command: PlaceCommand, market: Market, marginMode: MarginMode): Post {
+    return {
+      path: `${ORDER}/place-order`,
+      body: { ...this.scope(market, marginMode), ...orderOf(command, market) },
+    };
   }
 
-  placeBatch(commands: readonly PlaceCommand[], market: Market): Post {
+  placeBatch(commands: readonly PlaceCommand[], market: Market, marginMode: MarginMode): Post {
     const orderList = commands.map((command) => orderOf(command, market));
-    return { path: `${ORDER}/batch-place-order`, body: { ...this.scope(market), orderList } };
+    return { path: `${ORDER}/batch-place-order`, body: { ...this.scope(market, marginMode), orderList } };
+  }
+
+  canBatch(): boolean {
+    return true;
   }
 
   /** Presets have no effect beside a price and a size, so they follow in `modifyPresets`. */
@@ -66,16 +72,15 @@ export class ClassicRequests implements OrderRequests {
   readBatch(data: unknown): BatchResult[] {
     const { successList = null, failureList = null } = readObject(data, 'the batch reply');
     const failures = readRows(failureList, 'failureList').map((row) => {
-      const code = typeof row.errorCode === 'string' ? row.errorCode : '';
+      const code = String(row.errorCode ?? '');
       return { row, failure: { code, detail: `${code} ${String(row.errorMsg)}`.trim() } };
     });
     return [...readRows(successList, 'successList').map((row) => ({ row, failure: undefined })), ...failures];
   }
 
-  private scope({ instrument, options }: Market): JsonObject {
-    const { product, marginMode } = this.settings;
-    const marginCoin = marginCoinOf(product, instrument, options.marginCoin);
-    return { symbol: instrument.symbol, productType: product, marginMode, marginCoin };
+  private scope({ instrument }: Market, marginMode: MarginMode): JsonObject {
+    const { product } = this.settings;
+    return { symbol: instrument.symbol, productType: product, marginMode, marginCoin: marginCoinOf(product) };
   }
 }
 

@@ -23,6 +23,8 @@ import { isCoinProduct, type Settings } from '../settings.js';
 import { type Query, withQuery } from '../signing.js';
 import { UnifiedRequests } from './requests.js';
 
+export const SETTINGS_PATH = '/api/v3/account/settings';
+
 const ORDER_FIELDS: OrderFields = {
   status: 'orderStatus',
   size: 'qty',
@@ -43,9 +45,10 @@ export function unifiedProtocol(settings: Settings): Protocol {
 function queryRules(category: string): QueryRules {
   const path = (name: string, query: Query = {}): string =>
     withQuery(`/api/v3/${name}`, { ...query, category });
-  const listing = (name: string, query: Query): Listing => ({
+  const listing = (name: string, idKey: string, query: Query): Listing => ({
     path: (page) => path(name, { ...query, ...page }),
     rowsKey: 'list',
+    idKey,
     cursor: ['cursor', 'cursor'],
   });
   return {
@@ -58,13 +61,17 @@ function queryRules(category: string): QueryRules {
         venueId === undefined ? { clientOid: clientId } : { orderId: venueId },
       ),
     orderFields: ORDER_FIELDS,
-    openOrders: (symbol) => [listing('trade/unfilled-orders', { symbol })],
+    openOrders: (symbol) => [listing('trade/unfilled-orders', 'orderId', { symbol })],
     // The venue cannot filter fills by symbol.
-    fills: ({ orderId, startTime, endTime }) => listing('trade/fills', { orderId, startTime, endTime }),
+    fills: ({ orderId, startTime, endTime }) =>
+      listing('trade/fills', 'execId', { orderId, startTime, endTime }),
+    fillTimeKey: 'createdTime',
     readFill: (row, instrument) => readFillRow(row, instrument, 'createdTime'),
     positionsPath: path('position/current-position'),
     positionRows: (data) => readRows(readObject(data, 'positions').list, 'positions'),
     positionFields: { side: 'posSide', entryPrice: 'avgPrice' },
+    marginModePath: () => SETTINGS_PATH,
+    readMarginMode: (data, symbol) => readMarginMode(data, category, symbol),
   };
 }
 
@@ -99,7 +106,17 @@ function streamRules(category: string): StreamRules {
   };
 }
 
-/** Unlike Classic's, Unified coin futures are sized in the quote currency: they are inverse. */
+/** A symbol that the settings leave out, or list under both modes, has the venue's default. */
+function readMarginMode(data: unknown, category: string, symbol: string): string {
+  const { accountLevel, symbolConfigList } = readObject(data, 'the account settings');
+  const rows = readRows(symbolConfigList || null, 'symbolConfigList').filter(
+    (row) => row.symbol === symbol && String(row.category).toUpperCase() === category,
+  );
+  const isolated = rows.length > 0 && rows.every((row) => row.marginMode === 'isolated');
+  return isolated || accountLevel === 'isolated' ? 'isolated' : 'crossed';
+}
+
+/** Coin futures are sized in the quote currency: they are inverse. */
 function readInstrument(row: JsonObject, category: string): Instrument {
   return {
     symbol: readName(row.symbol, 'symbol'),

@@ -3,7 +3,7 @@ import type { JsonObject } from '../../transport/json.js';
 import { isAbsent, readRows, sideName } from '../messages.js';
 import { presetsOf } from '../presets.js';
 import type { BatchResult, Market, OrderRequests, Post } from '../protocol.js';
-import type { Settings } from '../settings.js';
+import type { MarginMode, Settings } from '../settings.js';
 
 const TRADE = '/api/v3/trade';
 
@@ -11,14 +11,19 @@ const TRADE = '/api/v3/trade';
 export class UnifiedRequests implements OrderRequests {
   constructor(private readonly settings: Settings) {}
 
-  place(command: PlaceCommand, market: Market): Post {
+  place(command: PlaceCommand, market: Market, marginMode: MarginMode): Post {
     const presets = command.intent === 'quote' ? presetsOf(command, market) : {};
-    const body = { ...this.orderOf(command), marginMode: this.settings.marginMode, ...presets };
+    const body = { ...this.orderOf(command), marginMode, ...presets };
     return { path: `${TRADE}/place-order`, body };
   }
 
   placeBatch(commands: readonly PlaceCommand[]): Post {
     return { path: `${TRADE}/place-batch`, body: commands.map((command) => this.orderOf(command)) };
+  }
+
+  /** A batch cannot name a margin mode, so its orders would be crossed. */
+  canBatch(marginMode: MarginMode): boolean {
+    return marginMode === 'crossed';
   }
 
   /** With `autoCancel`, a modify that fails in the matching engine leaves no quote at the old price. */
