@@ -34,6 +34,13 @@ describe('a drawdown limit', () => {
     expect(desk.pass(2000).status().mode).toBe('halted');
   });
 
+  it('counts a sale that an order report has shown, before its fill arrives', () => {
+    const desk = long({ maxDrawdown: '100' });
+    desk.report({ ...desk.resting('ask')[0], filled: '10', status: 'closed' });
+    desk.book(980);
+    expect(desk.pass(2000).status().mode).toBe('quoting');
+  });
+
   it('keeps no peak from a purchase that the steady price has yet to catch up with', () => {
     const desk = new Desk(markets({ maxDrawdown: '100' })).pass(3000);
     desk.move(985);

@@ -1,5 +1,6 @@
 import type { Market } from '../market/market.js';
 import { type Qty, qtyFromNumber, qtyToNumber } from '../units/qty.js';
+import { signed } from '../units/side.js';
 
 /** Wide enough for one asset in dollars, euros or pounds. */
 const MAX_PRICE_RATIO = 1.5;
@@ -41,8 +42,19 @@ export function groupPnls(
     pnls.set(id, undefined);
     if (!member?.caughtUp) continue;
     const price = priceOf(member) ?? fair;
-    const pnl = member.holdings.ledger.pnl(price);
+    const pnl = member.holdings.ledger.pnl(price) + unbookedPnl(member, price);
     pnls.set(id, (member.grid.instrument.kind === 'inverse' ? pnl * price : pnl) / unit);
   }
   return pnls;
+}
+
+/** Of the fills that order reports have shown and that have yet to arrive, taken at their orders' prices. */
+function unbookedPnl({ orders, grid }: Market, mark: number): number {
+  let pnl = 0;
+  for (const { side, price, reported, booked } of orders.all) {
+    if (reported <= booked) continue;
+    const gain = grid.instrument.kind === 'inverse' ? 1 / price - 1 / mark : mark - price;
+    pnl += qtyToNumber(signed(side, reported - booked)) * gain;
+  }
+  return pnl;
 }
