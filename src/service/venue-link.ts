@@ -133,6 +133,8 @@ export class VenueLink {
     this.account.configure(this.dialect(), venue);
     if (this.learnt) this.shared?.join(this.wholeDialect(), venue.requestTimeoutMs);
     for (const listing of listings) this.list(listing);
+    // The routine read may be minutes away, and a closed market is watched more closely than that.
+    if (listings.some(({ instrument }) => !instrument.tradable)) this.rereads.ask();
   }
 
   /** A dropped market is watched until its last order is gone, since its events come the same way. */

@@ -1,6 +1,7 @@
-import { describe, expect, it, vi } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import type { Command } from '../../src/core/venue/commands.js';
 import { withShare } from '../../src/service/limits.js';
+import { createDeribitSim } from '../../src/sim/deribit/venue.js';
 import { SetupError } from '../../src/venues/adapter.js';
 import { bitget } from '../../src/venues/bitget/index.js';
 import { createRig, type Rig, type RigDocument, startRig } from '../support/rig.js';
@@ -108,6 +109,33 @@ describe('starting and stopping', () => {
     });
     await rig.advance(301_000);
     expect([reads.length, rig.status().hold?.code, resting(rig)]).toEqual([2, 'not-tradable', []]);
+  });
+
+  it('quotes a market that a reload added while it was closed, soon after it opens', async () => {
+    const rig = await quoting({ venues: { bg: 'bitget' } });
+    const { exchange } = rig.sim();
+    exchange.setTrading('BTCUSDT', false);
+    await rig.reload((document) =>
+      document.markets.push({ ...market(document), id: 'btc', symbol: 'BTCUSDT' }),
+    );
+    await rig.advance(5000);
+    expect(rig.status('btc').instrument.tradable).toBe(false);
+    exchange.setTrading('BTCUSDT', true);
+    await rig.advance(16_000);
+    expect(rig.status('btc').instrument.tradable).toBe(true);
+  });
+
+  it('reads the rules again after a refusal that names no order', async () => {
+    vi.useFakeTimers();
+    onTestFinished(() => void vi.useRealTimers());
+    const rig = await quoting({
+      venues: { db: createDeribitSim({ switches: { rejectedOrderIds: 'none' } }) },
+    });
+    const { exchange, symbol } = rig.sim();
+    exchange.changeRules(symbol, { tick: '7' });
+    for (const { id } of resting(rig)) exchange.cancel(id, 'by hand');
+    await rig.advance(3000);
+    expect(rig.status().instrument.tick).toBe('7');
   });
 });
 

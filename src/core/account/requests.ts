@@ -1,14 +1,12 @@
 import type { Market } from '../market/market.js';
 import type { Dispatch, Issued } from '../orders/commands.js';
 import type { Step } from '../scheduler/step.js';
-import type { Outcome, RejectReason } from '../venue/commands.js';
+import { ABOUT_RULES, type Outcome, type RejectReason } from '../venue/commands.js';
 import type { Cost } from '../venue/dialect.js';
 import type { Account } from './account.js';
 
 /** Refusals with no known cure. They count toward `maxRejects`. */
 const UNEXPLAINED: readonly RejectReason[] = ['expired', 'not-authorised', 'other'];
-/** Refusals that a change in the market's rules would explain. */
-const ABOUT_RULES: readonly RejectReason[] = ['bad-price', 'bad-size', 'market-closed'];
 
 interface Sent extends Issued {
   readonly market: Market;

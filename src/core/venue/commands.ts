@@ -76,3 +76,6 @@ export type RejectReason =
   | 'market-closed'
   | 'not-authorised'
   | 'other';
+
+/** Refusals that a change in the market's rules would explain. */
+export const ABOUT_RULES: readonly RejectReason[] = ['bad-price', 'bad-size', 'market-closed'];

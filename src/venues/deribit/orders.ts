@@ -1,5 +1,5 @@
 import { Decimal } from 'decimal.js';
-import type { Command, Outcome, PlaceCommand } from '../../core/venue/commands.js';
+import { ABOUT_RULES, type Command, type Outcome, type PlaceCommand } from '../../core/venue/commands.js';
 import type { OrderReport } from '../../core/venue/events.js';
 import { Connection } from './connection.js';
 import { Fees } from './fees.js';
@@ -154,8 +154,13 @@ export class Orders {
   private onRefusal(fields: Fields): void {
     const ids = idsIn(fields);
     // Answers come in order, so one that names nothing is likely the oldest order's. A lookup will tell.
-    if (ids.length === 0)
+    if (ids.length === 0) {
       this.settle(this.inFlight.oldestPlace(), { kind: 'unknown', detail: detailOf(fields) });
+      // The core learns no reason from that outcome, so it would never ask for the rules itself.
+      const refusal = refusalOf(fields);
+      if (refusal.kind === 'refused' && ABOUT_RULES.includes(refusal.reason))
+        this.parts.context.onRulesChanged?.();
+    }
     const request = this.inFlight.ofAnyId(ids);
     if (!request) return;
     if (showsProtectionTrip({ cancelled: false, fields })) this.pause(request.command.symbol);
