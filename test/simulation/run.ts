@@ -159,10 +159,10 @@ class Run {
   }
 
   private readonly report: Report = (check, detail) => {
+    if (this.violations.has(check)) return;
     this.options.trace?.line('FAIL', `${check}: ${detail}`);
     const atMs = performance.now().toFixed(0);
-    if (!this.violations.has(check))
-      this.violations.set(check, { check, detail: `at ${atMs} ms, ${detail}` });
+    this.violations.set(check, { check, detail: `at ${atMs} ms, ${detail}` });
   };
 
   private start(): void {

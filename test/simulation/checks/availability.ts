@@ -1,10 +1,10 @@
-import { SIDES } from '../site.js';
+import { SIDES, total } from '../site.js';
 import { sleep } from '../virtual-time.js';
 import type { DueLadder } from './ladder.js';
 import type { Report } from './violation.js';
 
-/** Time enough for a dead socket to be noticed, or for a minute's spent credits to come back. */
-const RECOVER_WITHIN_MS = 75_000;
+/** Time enough for a minute's spent credits to come back, and for the backoff that began then to end. */
+const RECOVER_WITHIN_MS = 90_000;
 /** Twice as long as a book may go without news before the bot distrusts it. */
 const QUIET_MS = 20_000;
 const MOVING_MS = 4_000;
@@ -15,12 +15,19 @@ const LOOK_EVERY_MS = 170;
 export interface Uptime {
   looks: number;
   whole: number;
+  /** Over all looks: the levels that had an order, and those that lacked one. */
+  resting: number;
+  vacant: number;
+}
+
+export function noUptime(): Uptime {
+  return { looks: 0, whole: 0, resting: 0, vacant: 0 };
 }
 
 /** Catches a bot that is safe but idle, and measures how much of the time its ladders rest. */
 export class AvailabilityCheck {
-  readonly quiet: Uptime = { looks: 0, whole: 0 };
-  readonly moving: Uptime = { looks: 0, whole: 0 };
+  readonly quiet = noUptime();
+  readonly moving = noUptime();
   /** The longest that a level was vacant after a fault had ended. */
   slowestRecoveryMs = 0;
   private disturbedAtMs = 0;
@@ -52,10 +59,10 @@ export class AvailabilityCheck {
     while (performance.now() - wholeSinceMs < QUIET_MS) {
       await sleep(LOOK_EVERY_MS);
       resumeHalted();
-      this.quiet.looks++;
-      if (this.shortfall() === undefined) this.quiet.whole++;
-      else if (performance.now() - this.disturbedAtMs > RECOVER_WITHIN_MS) return;
-      else wholeSinceMs = performance.now();
+      if (this.look(this.quiet) === 0) continue;
+      this.shortfall();
+      wholeSinceMs = performance.now();
+      if (wholeSinceMs - this.disturbedAtMs > RECOVER_WITHIN_MS) return;
     }
   }
 
@@ -63,9 +70,18 @@ export class AvailabilityCheck {
   async watchMovingSpell(halted: () => boolean): Promise<void> {
     for (let elapsedMs = 0; elapsedMs < MOVING_MS && !halted(); elapsedMs += LOOK_EVERY_MS) {
       await sleep(LOOK_EVERY_MS);
-      this.moving.looks++;
-      if (this.vacancy() === undefined) this.moving.whole++;
+      this.look(this.moving);
     }
+  }
+
+  /** Returns how many levels are vacant. */
+  private look(uptime: Uptime): number {
+    const vacant = total(this.ladders.flatMap((ladder) => SIDES.map((side) => ladder.vacancies(side))));
+    uptime.looks += 1;
+    uptime.whole += vacant === 0 ? 1 : 0;
+    uptime.resting += total(this.ladders.map(({ site }) => site.resting().length));
+    uptime.vacant += vacant;
+    return vacant;
   }
 
   private vacancy(): string | undefined {
