@@ -172,3 +172,13 @@ it('quotes on every venue from the local address', async () => {
   expect(await bot.kill('SIGTERM')).toMatchObject({ code: 0 });
   expect([...callers]).toEqual(['127.0.0.55']);
 });
+
+it("names a local address that is not this machine's, in `run` on every venue and in `record`", async () => {
+  const { start, cli, folder, callers } = await venuesVia({ localAddress: '192.0.2.1' });
+  const cause = 'network.localAddress 192.0.2.1 is not an address of this machine';
+  const bot = start('run');
+  for (const kind of SIM_KINDS) await bot.waitFor(new RegExp(`"venue":"${kind}".*${cause}`));
+  const record = await cli('record', '--out', join(folder, 'recorded'));
+  expect(record).toMatchObject({ code: 1, stderr: expect.stringContaining(cause) });
+  expect([...callers]).toEqual([]);
+});
