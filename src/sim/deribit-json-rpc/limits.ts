@@ -9,10 +9,10 @@ interface Limit {
 }
 
 const ENGINE: Readonly<Record<Tier, Limit>> = {
-  1: { rate: 5, burst: 20 },
-  2: { rate: 10, burst: 30 },
-  3: { rate: 20, burst: 50 },
-  4: { rate: 30, burst: 100 },
+  1: { rate: 30, burst: 100 },
+  2: { rate: 20, burst: 50 },
+  3: { rate: 10, burst: 30 },
+  4: { rate: 5, burst: 20 },
 };
 const ORDINARY: Limit = { rate: 20, burst: 100 };
 const LIFTED: Limit = { rate: 1_000_000, burst: 1_000_000 };

@@ -102,7 +102,7 @@ describe('a socket', () => {
 
 describe('rate limits', () => {
   it('count cancels, are shared by sockets, and end the connection', () => {
-    const sim = openVenue({ tier: 1 });
+    const sim = openVenue({ tier: 4 });
     const [first, second] = [logIn(sim), logIn(sim)];
     for (let i = 0; i < 10; i++) first.ask('cancel', { order_id: first.buy().order.order_id });
     expect(second.buy()).toBe(10_028);
@@ -122,7 +122,7 @@ describe('rate limits', () => {
 
   it('are reported, by currency where the account has them so', () => {
     const sim = openVenue({ limitsPerCurrency: true });
-    sim.setTier(2);
+    sim.setTier(3);
     const { matching_engine } = logIn(sim).ask('get_account_summary', { currency: 'USDC' }).limits;
     expect(matching_engine.usdc.trading.total).toEqual({ rate: 10, burst: 30 });
     expect(matching_engine.trading).toBeUndefined();
