@@ -15,7 +15,7 @@ export interface Contender {
 const PROBE = new URL('../support/probe.js', import.meta.url).href;
 
 export function contendersOn(kind: SimKind): ContenderName[] {
-  const ccxtHasIt = ['pacifica', 'bitget'].includes(SIMS[kind].type);
+  const ccxtHasIt = kind !== 'finery' && kind !== 'deribit';
   return ccxtHasIt ? ['requote', 'ccxt', 'floor'] : ['requote', 'floor'];
 }
 
@@ -26,7 +26,7 @@ export async function startContender(
   address: string,
 ): Promise<Contender> {
   if (name === 'requote') return BotProcess.start(requoteConfig(sim, address));
-  return startScript(name === 'ccxt' ? 'ccxt' : `floor-${SIMS[sim.kind].type}`, sim, address);
+  return startScript(name === 'ccxt' ? 'ccxt' : `floor-${sim.kind.replace('-unified', '')}`, sim, address);
 }
 
 function requoteConfig(sim: SimVenue, address: string): object {

@@ -8,8 +8,8 @@ interface InitFlags {
   readonly venue: string;
 }
 
-/** Each has a commented example of the same name in the package's `config` folder. */
-const VENUES = ['bitget', 'bitget-unified', 'deribit', 'finery', 'pacifica'];
+/** Each has a commented example in the package's `config` folder. Deribit's is for JSON-RPC under both names. */
+const VENUES = ['bitget', 'bitget-unified', 'deribit', 'deribit-json-rpc', 'finery', 'pacifica'];
 
 export function register(program: Command): void {
   program
@@ -21,7 +21,7 @@ export function register(program: Command): void {
 }
 
 async function init({ config: file, venue }: InitFlags): Promise<void> {
-  const example = `config/${venue}.yaml`;
+  const example = `config/${venue.replace('-json-rpc', '')}.yaml`;
   const template = await readFile(createRequire(import.meta.url).resolve(`requote/${example}`), 'utf8');
   const text = template.replaceAll(example, () => file.replace(/[\r\n]/g, ' '));
   await writeFile(file, text, { flag: 'wx' }).catch((error: unknown) => {

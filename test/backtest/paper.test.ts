@@ -10,7 +10,7 @@ import { createRig } from '../support/rig.js';
 import { scratchFolder } from '../support/scratch-folder.js';
 
 describe('paper trading', () => {
-  it.each(['finery', 'bitget', 'bitget-unified', 'pacifica', 'deribit'] as const)(
+  it.each(['finery', 'bitget', 'bitget-unified', 'pacifica', 'deribit', 'deribit-json-rpc'] as const)(
     'fills against the live book of %s, and sends it no order',
     async (kind) => {
       const rig = await createRig({ venues: { main: kind } });

@@ -153,11 +153,14 @@ describe('an amend that removes the old order and brings no new one', () => {
     await expectRefill(desk, kind === 'bitget' ? ['add', 'amend', 'cancel', 'add'] : undefined);
   });
 
-  it.each(['deribit', 'pacifica'] as const)('is refilled on %s after it would have crossed', async (kind) => {
-    const desk = await openDesk(kind, { strategy: ONE_BID });
-    desk.race('amend', (order) => desk.moveTo(desk.priceOf(order)));
-    await expectRefill(desk);
-  });
+  it.each(['deribit', 'deribit-json-rpc', 'pacifica'] as const)(
+    'is refilled on %s after it would have crossed',
+    async (kind) => {
+      const desk = await openDesk(kind, { strategy: ONE_BID });
+      desk.race('amend', (order) => desk.moveTo(desk.priceOf(order)));
+      await expectRefill(desk);
+    },
+  );
 
   it.each(['bitget', 'bitget-unified'] as const)('is refilled on %s after silence', async (kind) => {
     await expectRefill(await openDesk(kind, { strategy: ONE_BID, switches: { failModifyEvery: 1 } }));

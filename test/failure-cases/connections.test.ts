@@ -2,7 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { actionsOf, createDesk, type Desk, KINDS, openDesk } from '../contract/desk.js';
 import { isSocket, Wire, withhold } from './wire.js';
 
-const SOCKETS = { finery: 1, bitget: 2, 'bitget-unified': 2, pacifica: 2, deribit: 3 };
+const SOCKETS = { finery: 1, bitget: 2, 'bitget-unified': 2, pacifica: 2, deribit: 3, 'deribit-json-rpc': 2 };
 
 function socketIds(desk: Desk): number[] {
   return desk.rig.network.connections(isSocket).map(({ id }) => id);
@@ -158,7 +158,8 @@ describe.each(KINDS)('%s', (kind) => {
     const wire = new Wire(desk);
     let confirmedAtMs: number | undefined;
     wire.fromVenue = ({ connection, data }) => {
-      const confirms = /^\["O"|account_order_updates|"subscribe".*"orders?"|35=A\W/.test(data);
+      const confirms =
+        /^\["O"|account_order_updates|"subscribe".*"orders?"|35=A\W|"result":\["user\.changes/.test(data);
       if (!confirms || !isSocket(connection) || desk.requests.length > 0) return undefined;
       confirmedAtMs = Date.now() + 2000;
       return { kind: 'delay', ms: 2000 };

@@ -5,7 +5,7 @@ import { createTwoMarkets, editAnswers } from '../support/two-markets.js';
 import { substitute, withhold } from './wire.js';
 
 const REFRESH_MS = 5 * 60_000;
-const BOOK_DATA = /^\["B"|"(channel|topic)":"(books?|bbo)"|\b35=[WX]\b/;
+const BOOK_DATA = /^\["B"|"(channel|topic)":"(books?"|bbo"|book\.)|\b35=[WX]\b/;
 const RULES = /instruments|contracts|\/info$/;
 
 function dropRows(value: unknown, symbol: string): void {
@@ -24,10 +24,14 @@ function delist(rig: Rig, symbol: string): void {
     if (path.endsWith(`/book?symbol=${symbol}`)) Object.assign(answer as object, { success: false });
   });
   const onHttp = rig.network.onMessage;
-  rig.network.onMessage = (message) =>
-    message.data.includes('\x0135=y\x01')
-      ? substitute(message, message.data.replace(`55=${symbol}\x01`, '55=OTHER-PERPETUAL\x01'))
-      : onHttp?.(message);
+  rig.network.onMessage = (message) => {
+    const { data } = message;
+    if (data.includes('\x0135=y\x01')) {
+      return substitute(message, data.replace(`55=${symbol}\x01`, '55=OTHER-PERPETUAL\x01'));
+    }
+    const asksAboutIt = /get_instrument|get_user_trades/.test(data);
+    return asksAboutIt ? substitute(message, data.replace(symbol, 'OTHER-PERPETUAL')) : onHttp?.(message);
+  };
 }
 
 /** Blanks the tick of the instrument `ETH…`, or on Finery the step of its currency. */
@@ -35,10 +39,12 @@ function spoilRules(rig: Rig): void {
   rig.network.onMessage = (message) => {
     const { direction, connection, data } = message;
     if (direction !== 'to-client') return undefined;
-    if (!RULES.test(connection.request?.path ?? '') && !/\b35=y\b/.test(data)) return undefined;
+    if (!RULES.test(connection.request?.path ?? '') && !/\b35=y\b|min_trade_amount/.test(data))
+      return undefined;
     const spoilt = data
       .replace(/(\["ETH",\d+,)\d+/, '$1null')
       .replace(/("symbol":"ETH\w*".*?"(priceEndStep|priceMultiplier|tick_size)":")[^"]*/, '$1')
+      .replace(/(?<="instrument_name":"ETH.*)("tick_size":)[^,]*/, '$1null')
       .replace(/(\b55=ETH.*?\b969=)[\d.]+/, '$1');
     return substitute(message, spoilt);
   };

@@ -9,6 +9,7 @@ const LATE_FILLS = {
   'bitget-unified': { orderPushDelayMs: 2000, fillPushDelayMs: 2000, readLagMs: 2000 },
   pacifica: { updateLagMs: 2000, tradeLagMs: 2000, positionLagMs: 2000 },
   deribit: { notificationLagMs: 2000 },
+  'deribit-json-rpc': { notificationLagMs: 2000 },
 };
 
 describe.each(KINDS)('%s', (kind) => {

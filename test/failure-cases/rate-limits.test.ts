@@ -13,6 +13,7 @@ const LIMITERS = {
   'bitget-unified': SlidingWindow,
   pacifica: Credits,
   deribit: TokenBucket,
+  'deribit-json-rpc': TokenBucket,
 };
 
 const LOWER_LIMITS: Record<SimKind, object> = {
@@ -66,7 +67,7 @@ describe.each(KINDS)('%s', (kind) => {
 
     expect(duringBan).toEqual([]);
     // Deribit ends the connection, which cancels every order.
-    if (kind !== 'deribit') expect(actionsOf(sent).slice(0, 2)).toEqual(['cancel', 'cancel']);
+    if (!kind.startsWith('deribit')) expect(actionsOf(sent).slice(0, 2)).toEqual(['cancel', 'cancel']);
     const prices = sent.flatMap(({ action, price }) => (action === 'cancel' ? [] : [Number(price)]));
     expect(prices.sort()).toEqual(
       desk
@@ -83,7 +84,7 @@ describe.each(KINDS)('%s', (kind) => {
     await desk.start();
     let requests = 0;
     wire.toVenue = ({ data }) =>
-      /"mod"|newPrice|autoCancel|edit_order|35=G/.test(data) && ++requests % 2
+      /"mod"|newPrice|autoCancel|edit_order|private\/edit|35=G/.test(data) && ++requests % 2
         ? { kind: 'delay', ms: 4000 }
         : undefined;
     const send = vi.spyOn(desk.adapter, 'send');

@@ -40,7 +40,7 @@ describe.each(KINDS)('%s', (kind) => {
   });
 
   // On Deribit every size is a multiple of the minimum, so no fill leaves less.
-  it.each(kind === 'deribit' ? [] : ['remainder', 'refill'])(
+  it.each(kind.startsWith('deribit') ? [] : ['remainder', 'refill'])(
     'is sent nothing below the minimum when a quote is down to 3 USD (%s)',
     async (afterFill) => {
       const desk = await openDesk(kind, {

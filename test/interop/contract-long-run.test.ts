@@ -10,7 +10,14 @@ setFlagsFromString('--expose-gc');
 const collectGarbage: () => void = runInNewContext('gc');
 
 /** Enough to pass the largest bound of the core and of each adapter. */
-const ROUNDS_TO_FILL = { finery: 520, bitget: 190, 'bitget-unified': 190, pacifica: 460, deribit: 260 };
+const ROUNDS_TO_FILL = {
+  finery: 520,
+  bitget: 190,
+  'bitget-unified': 190,
+  pacifica: 460,
+  deribit: 260,
+  'deribit-json-rpc': 260,
+};
 
 function heapBytes(): number {
   collectGarbage();

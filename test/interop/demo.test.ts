@@ -9,7 +9,7 @@ const RECORDINGS = ['quotes', 'trades'].map(
 async function expectMarks(args: readonly string[]) {
   const { code, stdout } = await runCli(['demo', '--duration', '30s', '--json', '--port', '0', ...args]);
   const { venues } = JSON.parse(stdout);
-  expect([code, venues.length]).toEqual([0, 5]);
+  expect([code, venues.length]).toEqual([0, 6]);
   for (const venue of venues) {
     expect(venue).toMatchObject({ rateLimited: 0, openOrdersAtExit: 0, botPosition: venue.venuePosition });
     expect(venue.partialFills, venue.type).toBeGreaterThan(0);
@@ -19,7 +19,7 @@ async function expectMarks(args: readonly string[]) {
   }
 }
 
-it('quotes a generated market on all five venues, mostly by amending', () => expectMarks([]));
+it('quotes a generated market on all six venues, mostly by amending', () => expectMarks([]));
 
 it.skipIf(!RECORDINGS.every(existsSync))('does the same on recorded ETHUSDT', () =>
   expectMarks(['--replay', ...RECORDINGS]),

@@ -6,7 +6,7 @@ import { createRig, type Rig } from './rig.js';
 export async function createTwoMarkets(kind: SimKind) {
   const rig = await createRig({ venues: { v: kind } });
   const { exchange, symbol: eth } = rig.sim();
-  const inverse = kind === 'deribit';
+  const inverse = kind.startsWith('deribit');
   const btc = inverse ? 'BTC-PERPETUAL' : eth.replace('ETH', 'BTC');
   rig.setMid(60_000, 'v', btc);
   const [market] = rig.document.markets;

@@ -68,8 +68,28 @@ function bitget() {
   return { client, symbol, place, amend };
 }
 
+/** ccxt's Deribit client reads the book from the socket, and sends orders over HTTP. */
+function deribit() {
+  const client = new ccxt.pro.deribit({
+    apiKey: credentials.clientId,
+    secret: credentials.clientSecret,
+    enableRateLimit: false,
+    options: { watchOrderBookForSymbols: { interval: 'raw' } },
+  });
+  client.urls.api = { rest: `http://${job.address}`, ws: endpoints.ws };
+  client.has.fetchCurrencies = false;
+  const symbol = 'ETH/USDC:USDC';
+  const flags = { post_only: true, reject_post_only: true };
+  let order;
+  const place = async (price) => {
+    order = await client.createOrder(symbol, 'limit', 'buy', size, price, flags);
+  };
+  const amend = (price) => client.editOrder(order.id, symbol, 'limit', 'buy', size, price, flags);
+  return { client, symbol, place, amend };
+}
+
 guardConnections();
-const { client, symbol, place, amend } = job.kind === 'pacifica' ? pacifica() : bitget();
+const { client, symbol, place, amend } = ({ pacifica, 'deribit-json-rpc': deribit }[job.kind] ?? bitget)();
 // ccxt refuses a ws:// URL until this has been called.
 await client.loadHttpProxyAgent();
 await client.loadMarkets();

@@ -45,7 +45,7 @@ export function tallyOf({ kind, counters, exchange, symbol }: SimVenue): Tally {
   };
 }
 
-/** A column for each venue, so that all five fit a terminal of 80 characters. */
+/** A column for each venue, which is narrower than a row for each. */
 export function tallyTable(tallies: readonly (Tally & { readonly botPosition?: string })[]): string {
   const keys = Object.keys(tallies[0] ?? {}) as (keyof typeof LABELS)[];
   const rows = keys.map((key) => [LABELS[key], ...tallies.map((tally) => String(tally[key]))]);

@@ -86,6 +86,11 @@ export class Orders {
   private onReply(command: Command, reply: unknown): void {
     if (reply instanceof Refusal) {
       if (reply.code === PROTECTION_TRIPPED) this.pause(command.symbol);
+      if (reply.reason === 'not-authorised' && !reply.isBadToken) {
+        const remedy = "check the key's permission to trade, and with `mmp` that Deribit has enabled it";
+        const detail = `Deribit does not allow the order (${reply.message}); ${remedy}`;
+        this.parts.context.emit({ type: 'alert', symbol: command.symbol, detail });
+      }
       this.answer(command, reply.outcome);
     } else if (reply instanceof Error) {
       this.answer(command, { kind: 'unknown', detail: reply.message });

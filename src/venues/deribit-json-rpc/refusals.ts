@@ -23,7 +23,7 @@ const CODES: Readonly<Partial<Record<RejectReason, readonly number[]>>> = {
   'no-funds': [10009, 10018, 10039],
   'too-many-orders': [10013, 10014, 10015, 10016, 10017],
   'market-closed': [10041, 10012, 13019, 10019, 11051, ...NO_SUCH_INSTRUMENT],
-  'not-authorised': [BAD_KEY, ...BAD_TOKEN, 13021, 13040],
+  'not-authorised': [BAD_KEY, ...BAD_TOKEN, 13021, 13040, 13902],
   other: [OTHER_REJECT, PROTECTION_TRIPPED, INVALID_PARAMS, -32600, -32601, -32700, 11029, 11050],
 };
 const REASONS = new Map(

@@ -121,7 +121,7 @@ describe.each(SIM_KINDS)('on %s', (kind) => {
     desk.network.onMessage = ({ data, connection }) =>
       void wire.push(data, JSON.stringify(connection.request ?? ''));
     const { transcript, secrets, check } = await desk.run({ trade: TRADE });
-    const signed = /(?:sign(?:ature)?":"|\|(?:96|554)=)([^"|]{30,})/gi;
+    const signed = /(?:(?:sign|signature|_token)":"|\|(?:96|554)=)([^"|]{30,})/gi;
     const signatures = [...wire.join('\n').replaceAll('\u0001', '|').matchAll(signed)].map(
       ([, value]) => value,
     );
@@ -161,6 +161,7 @@ describe('read-only checks', () => {
     ['finery', 'secret'],
     ['bitget', 'passphrase'],
     ['deribit', 'clientSecret'],
+    ['deribit-json-rpc', 'clientSecret'],
   ] as const)('refuses a wrong %s %s with a remedy, and trades nothing', async (kind, key) => {
     const desk = openDesk(kind);
     const credentials = { ...desk.sim.credentials, [key]: 'not-the-right-one' };
