@@ -20,7 +20,7 @@ import { Queries } from './queries.js';
 import { Reporter } from './reports.js';
 import { RequestWriter } from './requests.js';
 import { RestApi } from './rest-api.js';
-import { endpointsOf, type FineryOptions, type FinerySettings } from './settings.js';
+import { endpointsOf, type FineryOptions, type FinerySettings, takesQuoteStreams } from './settings.js';
 import { Signer } from './signing.js';
 
 export class FineryAdapter implements Adapter<FineryOptions> {
@@ -51,7 +51,12 @@ export class FineryAdapter implements Adapter<FineryOptions> {
 
     const { rest, reporter, connection } = this;
     const outcomes = new OutcomeReader({ ledger, reporter, budget, emit, venueNowMs });
-    this.marketData = new MarketData(settings.role === 'maker' ? 'B' : 'F', connection, emit);
+    this.marketData = new MarketData(
+      settings.role === 'maker' ? 'B' : 'F',
+      connection,
+      emit,
+      !takesQuoteStreams(settings),
+    );
     this.orders = new Orders({ writer: new RequestWriter(settings), outcomes, connection, rest, log, emit });
     const history = new FillHistory({ emit, log });
     const { historyLagMs } = settings;

@@ -1,7 +1,7 @@
 import type { Instrument } from '../../core/venue/instrument.js';
 import { MarketError, type MarketSpec } from '../adapter.js';
 import { type Listing, readListing } from './messages.js';
-import type { FineryOptions, FinerySettings } from './settings.js';
+import { type FineryOptions, type FinerySettings, takesQuoteStreams } from './settings.js';
 import { fromUnits } from './units.js';
 
 /** The venue's instruments. One that it has delisted keeps its last listing. */
@@ -33,7 +33,7 @@ export class Catalogue {
 export function toInstrument(
   { symbol, options }: MarketSpec<FineryOptions>,
   catalogue: Catalogue,
-  { role, taker }: FinerySettings,
+  settings: FinerySettings,
 ): Instrument {
   const listing = catalogue.find(symbol);
   const lot = options.lot ?? fromUnits(listing.baseStep);
@@ -49,7 +49,6 @@ export function toInstrument(
     makerFeeBps: options.makerFeeBps,
     takerFeeBps: options.takerFeeBps,
     tradable: listing.listed,
-    // The takers' book holds firm orders only, so it says nothing of what quote streams offer.
-    ...(role === 'taker' && taker.qsEnabled ? { tradesOffBook: true } : {}),
+    ...(takesQuoteStreams(settings) ? { tradesOffBook: true } : {}),
   };
 }

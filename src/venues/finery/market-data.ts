@@ -25,6 +25,8 @@ export class MarketData {
     private readonly name: 'B' | 'F',
     private readonly connection: Connection,
     private readonly emit: (event: VenueEvent) => void,
+    /** False where orders go on without a book, so that a missing one is not worth the socket. */
+    private readonly needsBooks: boolean,
   ) {}
 
   watches(symbol: string): boolean {
@@ -151,7 +153,8 @@ export class MarketData {
   /** While another book stands, the fault may be this symbol's alone, and a new socket would cancel every quote. */
   private timedOut(feed: Feed): void {
     const reason = `no book for ${feed.symbol} within ${SNAPSHOT_TIMEOUT_MS} ms`;
-    if ([...this.feeds.values()].some((other) => other !== feed && other.book)) this.distrust(feed, reason);
+    const othersStand = [...this.feeds.values()].some((other) => other !== feed && other.book);
+    if (othersStand || !this.needsBooks) this.distrust(feed, reason);
     else this.connection.reconnect(reason);
   }
 }

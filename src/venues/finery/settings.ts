@@ -92,6 +92,11 @@ export const optionsSchema = z.strictObject({
 export type FinerySettings = z.output<typeof settingsSchema>;
 export type FineryOptions = z.output<typeof optionsSchema>;
 
+/** The takers' book holds firm orders only, so it says nothing of what quote streams offer. */
+export function takesQuoteStreams({ role, taker }: FinerySettings): boolean {
+  return role === 'taker' && taker.qsEnabled;
+}
+
 export function endpointsOf(settings: FinerySettings): z.output<typeof endpoints> {
   const host = settings.environment === 'live' ? 'trade.finerymarkets.com' : 'test.finerymarkets.com';
   return settings.endpoints ?? { rest: `https://${host}/api`, ws: `wss://${host}/ws` };
