@@ -24,7 +24,7 @@ services:
       # The folder and not the file: an editor replaces the file, and a mount would keep the old one.
       - ${REQUOTE_CONFIG_DIR:-./deploy/config}:/config:ro
       - data:/data
-    stop_grace_period: 30s # longer than shutdownTimeoutMs
+    stop_grace_period: 60s # longer than shutdownTimeoutMs
     depends_on: [watchdog] # so the watchdog starts first and stops last
 
   watchdog:

@@ -13,4 +13,4 @@ services:
     read_only: true
     tmpfs: [/tmp] # the demo keeps its config and journal here
     cap_drop: [ALL]
-    stop_grace_period: 30s
+    stop_grace_period: 60s

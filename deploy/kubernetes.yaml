@@ -67,7 +67,7 @@ items:
         metadata:
           labels: { app: requote, shard: eth }
         spec:
-          terminationGracePeriodSeconds: &grace 40 # longer than shutdownTimeoutMs
+          terminationGracePeriodSeconds: &grace 60 # longer than shutdownTimeoutMs
           automountServiceAccountToken: false
           securityContext: &podSecurity
             runAsNonRoot: true

@@ -8,6 +8,7 @@ import type { Mode } from '../core/risk/mode.js';
 import { errorMessage, InputError } from '../input/error.js';
 import { Journal } from '../journal/journal.js';
 import { Activity } from '../ops/http/activity.js';
+import type { HeldSummary } from '../ops/http/api.js';
 import { type HttpServer, startHttp } from '../ops/http/server.js';
 import { createLogger, type LogOptions, logNotices, scrub } from '../ops/log.js';
 import { Metrics } from '../ops/metrics/metrics.js';
@@ -22,6 +23,9 @@ import type { Ending } from './signals.js';
 
 const UNCONFIRMED =
   'the venues did not confirm that every order is gone; run `requote cancel-all`, or check on the venue';
+
+/** The longest that a venue which is down may keep the others from starting. */
+const LEFTOVERS_MS = 20_000;
 
 export interface BotOptions extends Pick<ServiceOptions, 'wrapAdapter' | 'paperAdapter'> {
   readonly config: Config;
@@ -81,7 +85,7 @@ export class Bot {
       paperAdapter,
     });
     journal.attach(this.service.engine);
-    metrics.attach(this.service.engine);
+    metrics.attach(this.service.engine, () => this.held());
     this.log = log;
     this.journal = journal;
     this.leftovers = new Leftovers(journal, { network: this.network, log });
@@ -120,6 +124,7 @@ export class Bot {
       engine: service.engine,
       paper: paperAdapter !== undefined,
       ready: () => service.ready,
+      held: () => this.held(),
       control: { setMode: (...change) => this.setMode(...change), reload: () => this.reloadNow() },
       metrics,
       activity,
@@ -155,7 +160,7 @@ export class Bot {
     const { config } = this.service;
     const control = new AbortController();
     setMaxListeners(0, control.signal);
-    const deadline = setTimeout(() => control.abort(), config.shutdownTimeoutMs);
+    const deadline = setTimeout(() => control.abort(), Math.min(config.shutdownTimeoutMs, LEFTOVERS_MS));
     void ending.then(() => control.abort());
     try {
       await this.leftovers.cancel(config, control.signal);
@@ -190,6 +195,15 @@ export class Bot {
     const signal = AbortSignal.timeout(config.shutdownTimeoutMs);
     const sweeps = await sweepAll(targetsOf(config), { network: this.network, log: this.log, signal });
     return sweeps.every(({ clear }) => clear);
+  }
+
+  private held(): HeldSummary[] {
+    return this.service.held.map(({ market: { id, venue }, error, lastRun }) => ({
+      id,
+      venue,
+      hold: { code: 'not-tradable', detail: scrub(error.message, this.secrets) },
+      position: lastRun?.ledger.position,
+    }));
   }
 
   private setMode(market: string | undefined, mode: Mode, why: string): void {

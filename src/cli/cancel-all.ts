@@ -15,12 +15,14 @@ interface CancelAllFlags {
 const TIMEOUT_MS = 90_000;
 /** An empty list of orders counts only from 2 s after the start. */
 const MIN_TIMEOUT_MS = 3000;
-const PROBE_MS = 500;
+
+const HALTED = 'The bot was running, and is now halted. `requote ctl resume` lets it quote again.';
+const STILL_RUNNING = 'It will quote again: stop it or run `requote ctl halt`, then run this again.';
 
 export function register(program: Command): void {
   program
     .command('cancel-all')
-    .description("cancel this instance's orders without the service, and confirm that none is left")
+    .description("halt the bot if it runs, cancel this instance's orders, and confirm that none is left")
     .requiredOption('-c, --config <file>', 'the config file')
     .addOption(
       new Option('--timeout <time>', 'how long to keep trying')
@@ -36,10 +38,14 @@ async function cancelAll({ config: file, timeout, json }: CancelAllFlags): Promi
   const { loadConfig } = await import('../config/load.js');
   const config = await loadConfig(file);
   try {
+    const { haltBot } = await import('./control/halt-bot.js');
+    const bot = await haltBot(config, file);
     const sweeps = await sweep(config, timeout);
-    const clear = sweeps.every((one) => one.clear);
+    const clear = sweeps.every((one) => one.clear) && bot.state !== 'running';
     const lines = json ? [JSON.stringify({ clear, venues: sweeps })] : sweeps.map(describe);
     process.stdout.write(`${lines.join('\n') || 'no venue in this config has an account to trade on'}\n`);
+    if (bot.state === 'halted') process.stderr.write(`${HALTED}\n`);
+    if (bot.state === 'running') throw new Error(`${bot.problem}\n${STILL_RUNNING}`);
     if (!clear) throw new Error('orders may still be resting; run this again, or cancel them on the venue');
   } finally {
     exitSoon();
@@ -47,18 +53,9 @@ async function cancelAll({ config: file, timeout, json }: CancelAllFlags): Promi
 }
 
 async function sweep(config: Config, timeoutMs: number): Promise<Sweep[]> {
-  const [
-    { createLogger, scrub },
-    { readAddress },
-    { realNetwork },
-    { isAlive },
-    { sweepAll },
-    { targetsOf },
-  ] = await Promise.all([
+  const [{ createLogger, scrub }, { realNetwork }, { sweepAll }, { targetsOf }] = await Promise.all([
     import('../ops/log.js'),
-    import('../ops/http/files.js'),
     import('../venues/transport/real-network.js'),
-    import('../tools/watchdog/probe.js'),
     import('../tools/cancel-all/sweeper.js'),
     import('../tools/cancel-all/targets.js'),
   ]);
@@ -67,13 +64,6 @@ async function sweep(config: Config, timeoutMs: number): Promise<Sweep[]> {
   setMaxListeners(0, control.signal);
   setTimeout(() => control.abort(), timeoutMs).unref();
   void untilStopped().then(() => control.abort());
-
-  const warnIfRunning = async (): Promise<void> => {
-    if (!(await isAlive(realNetwork, readAddress(config.dataDir) ?? '', PROBE_MS))) return;
-    log.warn('the service is running and will quote again; stop it, or use `requote ctl pause`');
-  };
-  // It is only advice: a folder that cannot be read must not stop the cancels.
-  void warnIfRunning().catch(() => undefined);
 
   const sweeps = await sweepAll(targetsOf(config), { network: realNetwork, log, signal: control.signal });
   return sweeps.map((one) => (one.clear ? one : { ...one, problem: scrub(one.problem, config.secrets) }));

@@ -65,8 +65,10 @@ export const serviceSchema = z.strictObject({
     .prefault({})
     .describe('The SQLite journal in `dataDir`.'),
   shutdownTimeoutMs: periodMs
-    .default(20_000)
-    .describe('How long a shutdown may spend confirming that our orders are gone.'),
+    .default(45_000)
+    .describe(
+      'How long a shutdown may spend confirming that our orders are gone. A lost Bitget request takes 31 s to rule out.',
+    ),
   venues: z.record(z.string(), z.unknown()).describe('The accounts, each under a name of your choice.'),
   markets: z
     .array(z.unknown())

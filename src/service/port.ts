@@ -5,19 +5,26 @@ import { errorMessage } from '../input/error.js';
 import type { Adapter, AdapterContext } from '../venues/adapter.js';
 import type { Loop } from './loop.js';
 
+export interface PortParts {
+  readonly adapter: Adapter;
+  readonly context: AdapterContext<unknown>;
+  readonly loop: Loop;
+  refreshRules(): void;
+  /** Hears each query's result or error before the core does. */
+  onAnswer(result: unknown): void;
+}
+
 /** Puts an adapter's promises and exceptions into the core's terms. */
-export function portOf(
-  adapter: Adapter,
-  context: AdapterContext<unknown>,
-  loop: Loop,
-  refreshRules: () => void,
-): VenuePort {
+export function portOf({ adapter, context, loop, refreshRules, onAnswer }: PortParts): VenuePort {
   const ask = <Result>(query: () => Promise<Result>, answer: Answer<Result>): void => {
     // The query starts after the core's run, so that signing it never delays an order.
     void Promise.resolve()
       .then(query)
       .catch((error: unknown) => (error instanceof Error ? error : new Error(String(error))))
-      .then((result) => loop.deliver(() => answer(result)));
+      .then((result) => {
+        onAnswer(result);
+        loop.deliver(() => answer(result));
+      });
   };
 
   const send = (commands: readonly Command[]): void => {

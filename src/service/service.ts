@@ -4,9 +4,10 @@ import { type ConfigChange, describeChange, diffConfigs } from '../config/diff.j
 import { Engine } from '../core/engine.js';
 import type { HoldCode } from '../core/hold.js';
 import type { Notice } from '../core/notice.js';
-import type { Archive } from '../core/saved.js';
+import type { Archive, SavedMarket } from '../core/saved.js';
 import { errorMessage } from '../input/error.js';
 import { systemClock } from './clock.js';
+import type { HeldMarket } from './held-market.js';
 import { Loop } from './loop.js';
 import type { ServiceOptions } from './options.js';
 import { accessOf, type Listing, VenueLink } from './venue-link.js';
@@ -88,6 +89,11 @@ export class Service {
       .map(({ id }) => id);
   }
 
+  /** The configured markets that cannot start until their venue gives rules for them. */
+  get held(): HeldMarket[] {
+    return [...this.links.values()].flatMap((link) => link.heldMarkets);
+  }
+
   /** Resolves once each venue has been tried; those that are down are retried. Rejects on a SetupError. */
   async start(): Promise<void> {
     this.loop.wake();
@@ -125,14 +131,25 @@ export class Service {
    */
   private forTrading(archive: Archive): Archive {
     return {
-      load: ({ id, venue, symbol }) => {
-        if (this.links.get(venue)?.context.access === 'trade') return archive.load({ id, venue, symbol });
-        // The archive stores a market under the name that it was last loaded by.
-        archive.load({ id, venue, symbol: symbol + PRICES_ONLY });
-        return undefined;
+      load: (market) => {
+        // The archive stores a market under the name that it was last loaded by, so it is always asked.
+        const saved = this.lastRunOf(market);
+        return this.trades(market.venue) ? saved : undefined;
       },
       hasFill: (market, fillId) => archive.hasFill(market, fillId),
     };
+  }
+
+  private lastRunOf({ id, venue, symbol }: Parameters<Archive['load']>[0]): SavedMarket | undefined {
+    return this.options.archive?.load({
+      id,
+      venue,
+      symbol: this.trades(venue) ? symbol : symbol + PRICES_ONLY,
+    });
+  }
+
+  private trades(venue: string): boolean {
+    return this.links.get(venue)?.context.access === 'trade';
   }
 
   private run(): number {
@@ -140,13 +157,13 @@ export class Service {
     const dueMs = this.engine.run();
     if (this.engine.behind) this.loop.wake();
     for (const link of this.links.values()) link.unwatchDropped();
-    if (this.endWait && this.engine.clear) this.endWaitUnlessStarting();
+    if (this.endWait) this.endWaitIfDone();
     return dueMs;
   }
 
-  private endWaitUnlessStarting(): void {
-    const { unopened } = this;
-    if (!unopened.some((id) => this.links.get(id)?.starting)) this.endWait?.(unopened.length === 0);
+  private endWaitIfDone(): void {
+    const links = [...this.links.values()];
+    if (!links.some((link) => link.clearing)) this.endWait?.(links.every((link) => link.clear));
   }
 
   /** An observer's exception must not unwind the core in the middle of a change. */
@@ -218,9 +235,10 @@ export class Service {
   /** A venue that no market uses is left unopened. Returns the links that are new. */
   private addLinks(config: Config): VenueLink[] {
     const { engine, loop, options, fail } = this;
+    const parts = { engine, loop, options, lastRunOf: this.lastRunOf.bind(this), onSetupError: fail };
     const added = Object.entries(config.venues)
       .filter(([id]) => !this.links.has(id) && marketsOn(config, id).length > 0)
-      .map(([id, venue]) => new VenueLink(id, venue, config, { engine, loop, options, onSetupError: fail }));
+      .map(([id, venue]) => new VenueLink(id, venue, config, parts));
     for (const link of added) this.links.set(link.id, link);
     return added;
   }

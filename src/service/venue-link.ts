@@ -4,18 +4,21 @@ import type { Config, MarketConfig, VenueConfig } from '../config/config.js';
 import type { Account } from '../core/account/account.js';
 import { Budget } from '../core/budget/budget.js';
 import type { Engine } from '../core/engine.js';
+import type { SavedMarket } from '../core/saved.js';
 import type { Dialect } from '../core/venue/dialect.js';
 import type { VenueEvent } from '../core/venue/events.js';
 import type { Instrument } from '../core/venue/instrument.js';
 import { errorMessage } from '../input/error.js';
 import { scrub } from '../ops/log.js';
-import { type Adapter, type AdapterContext, allInstruments, SetupError } from '../venues/adapter.js';
+import { type Adapter, type AdapterContext, MarketError, SetupError } from '../venues/adapter.js';
 import { routed } from '../venues/transport/network.js';
 import { systemClock } from './clock.js';
+import { type HeldMarket, isMistake, mayHaveOrders } from './held-market.js';
 import { withNewLimits, withShare } from './limits.js';
 import type { Loop } from './loop.js';
 import type { ServiceOptions } from './options.js';
 import { portOf } from './port.js';
+import { RefusalWatch } from './refusal-watch.js';
 import { Rereads } from './rereads.js';
 import { SharedBudget } from './shared-budget/shared-budget.js';
 
@@ -23,14 +26,18 @@ export interface LinkParts {
   readonly engine: Engine;
   readonly loop: Loop;
   readonly options: ServiceOptions;
-  /** A retry found a fault that no further retry can mend. */
+  lastRunOf(market: MarketConfig): SavedMarket | undefined;
+  /** Reports a fault, found after the start, that no retry can mend. */
   onSetupError(error: SetupError): void;
 }
 
 export interface Listing {
   readonly market: MarketConfig;
-  readonly instrument: Instrument;
+  readonly rules: Instrument | MarketError;
 }
+
+/** A connection that logged in before the account was refused may still take our cancels. */
+const LAST_CANCELS_MS = 2000;
 
 /** `trade` where some market on the venue quotes or takes hedges. */
 export function accessOf({ markets }: Config, venue: string): AdapterContext<unknown>['access'] {
@@ -45,6 +52,7 @@ export class VenueLink {
   readonly adapter: Adapter;
   private readonly account: Account;
   private readonly log: Logger;
+  private readonly secrets: readonly string[];
   private readonly assumed: Dialect;
   private readonly shared: SharedBudget | undefined;
   /** Undefined until the adapter has opened. */
@@ -56,6 +64,11 @@ export class VenueLink {
   /** By symbol. A market that was dropped stays until the core has let it go. */
   private readonly watched = new Map<string, MarketConfig>();
   private readonly rereads = new Rereads(() => void this.start().catch(this.parts.onSetupError));
+  /** By market id. */
+  private readonly held = new Map<string, HeldMarket>();
+  private readonly refusals = new RefusalWatch((error) => this.onLastingRefusal(error));
+  /** When the venue was found to refuse the account for good. */
+  private refusedAtMs: number | undefined;
   private closed = false;
 
   constructor(
@@ -65,6 +78,7 @@ export class VenueLink {
     private readonly parts: LinkParts,
   ) {
     const { engine, loop, options } = parts;
+    this.secrets = config.secrets;
     this.log = options.log.child({ venue: id });
     if (venue.warning) this.log.warn(venue.warning);
     this.assumed = venue.driver.dialect(venue.settings);
@@ -79,7 +93,7 @@ export class VenueLink {
       network: routed(options.network, venue.network),
       budget: new Budget(systemClock, dialect, venue.budget, this.shared),
       log: this.log,
-      emit: (event) => loop.deliver(() => this.account.handle(withoutSecrets(event, config.secrets))),
+      emit: (event) => loop.deliver(() => this.onEvent(event)),
       onReconnect: (connection) => options.onReconnect?.(id, connection),
       onRulesChanged: () => this.rereads.ask(),
       onLimitsRead: (dialectOf) => {
@@ -89,52 +103,80 @@ export class VenueLink {
     };
     const adapter = options.paperAdapter?.(venue.driver, this.context) ?? venue.driver.create(this.context);
     this.adapter = options.wrapAdapter?.(adapter, id, this.context) ?? adapter;
-    const port = portOf(this.adapter, this.context, loop, () => this.rereads.ask());
+    const port = portOf({
+      adapter: this.adapter,
+      context: this.context,
+      loop,
+      refreshRules: () => this.rereads.ask(),
+      onAnswer: (result) => this.refusals.note('queries', result),
+    });
     this.account = engine.addAccount(id, dialect, this.context.budget, port, venue);
   }
 
-  /** Whether every configured market has been started. */
+  /** Whether every configured market has been started, or is held for want of rules. */
   get started(): boolean {
-    return this.markets.every(({ symbol }) => this.watched.has(symbol));
+    return this.markets.every((market) => this.isTried(market));
   }
 
-  /** Whether an attempt to start its markets is under way. */
-  get starting(): boolean {
-    return this.rereads.reading && !this.started;
+  get heldMarkets(): HeldMarket[] {
+    return [...this.held.values()];
+  }
+
+  /** In a shutdown: the venue has confirmed that no order of ours is left. */
+  get clear(): boolean {
+    if (this.context.access !== 'trade') return this.runningAreClear;
+    return this.started && this.runningAreClear && !this.heldMarkets.some(mayHaveOrders);
+  }
+
+  /** In a shutdown: more time may yet get orders cancelled, or their absence confirmed. */
+  get clearing(): boolean {
+    if (this.refusedAtMs !== undefined) {
+      return !this.runningAreClear && performance.now() < this.refusedAtMs + LAST_CANCELS_MS;
+    }
+    if (!this.runningAreClear) return true;
+    if (this.context.access !== 'trade') return false;
+    return this.markets.some(
+      (market) =>
+        !this.isTried(market) && (this.rereads.reading || this.parts.lastRunOf(market)?.clean === false),
+    );
   }
 
   /** Resolves after the first attempt, and goes on trying if that failed. Rejects on a SetupError. */
   async start(): Promise<void> {
     this.rereads.begin();
     try {
-      await this.refresh();
-      this.rereads.succeeded(
-        [...this.account.markets.values()].every(({ grid }) => grid.instrument.tradable),
-      );
+      const read = await this.read(this.markets);
+      // A reload may have dropped or changed a market while its rules were being read.
+      const listings = read.filter(({ market }) => !this.closed && this.isConfigured(market));
+      const mistake = this.mistakeIn(listings.filter(({ market }) => !this.isTried(market)));
+      // The sound markets start even beside a mistake, so that the shutdown cancels what a crash left on them.
+      for (const listing of listings) this.list(listing);
+      if (mistake) throw mistake;
+      this.refusals.note('rules', listings);
+      this.rereads.succeeded(listings.every(isTradable));
     } catch (error) {
-      if (this.closed) return;
-      if (error instanceof SetupError && !this.started) {
-        throw new SetupError(`venues.${this.id}: ${error.message}`);
-      }
-      const message = this.started ? "the markets' rules could not be refreshed" : 'the venue did not open';
-      this.log.warn({ detail: errorMessage(error), retryMs: this.rereads.failed() }, message);
+      if (!this.closed) this.onFailedRead(error);
     }
   }
 
   /** Reads the rules of those markets that are new or have new options. It changes nothing that runs. */
   async prepare(markets: readonly MarketConfig[]): Promise<Listing[]> {
-    return this.read(markets.filter((market) => !this.isConfigured(market)));
+    const listings = await this.read(markets.filter((market) => !this.isConfigured(market)));
+    const mistake = this.mistakeIn(listings);
+    if (mistake) throw mistake;
+    return listings;
   }
 
   /** Takes new settings, with what `prepare` read for them. The engine must know the markets already. */
   configure(venue: VenueConfig, markets: readonly MarketConfig[], listings: readonly Listing[]): void {
     this.venue = venue;
     this.markets = markets;
+    for (const [id, { market }] of this.held) if (!this.isConfigured(market)) this.held.delete(id);
     this.account.configure(this.dialect(), venue);
     if (this.learnt) this.shared?.join(this.wholeDialect(), venue.requestTimeoutMs);
     for (const listing of listings) this.list(listing);
     // The routine read may be minutes away, and a closed market is watched more closely than that.
-    if (listings.some(({ instrument }) => !instrument.tradable)) this.rereads.ask();
+    if (!listings.every(isTradable)) this.rereads.ask();
   }
 
   /** A dropped market is watched until its last order is gone, since its events come the same way. */
@@ -158,21 +200,63 @@ export class VenueLink {
     }
   }
 
-  private async refresh(): Promise<void> {
-    for (const listing of await this.read(this.markets)) {
-      // A reload may have dropped or changed the market while its rules were being read.
-      if (!this.closed && this.isConfigured(listing.market)) this.list(listing);
+  private get runningAreClear(): boolean {
+    return [...this.account.markets.values()].every((market) => market.clear);
+  }
+
+  private onEvent(event: VenueEvent): void {
+    this.account.handle(withoutSecrets(event, this.secrets));
+    this.refusals.onEvent(event);
+    // A query shows whether the whole account is refused, or only that order.
+    if (event.type === 'outcome' && 'reason' in event.outcome && event.outcome.reason === 'not-authorised')
+      this.account.reconcile();
+  }
+
+  private onFailedRead(error: unknown): void {
+    const retryMs = this.rereads.failed();
+    if (error instanceof MarketError) throw this.named(error);
+    if (error instanceof SetupError && !this.started) {
+      this.giveUp();
+      throw this.named(error);
     }
+    this.refusals.note('rules', error);
+    const message = this.started ? "the markets' rules could not be refreshed" : 'the venue did not open';
+    this.log.warn({ detail: errorMessage(error), retryMs }, message);
+  }
+
+  private onLastingRefusal(error: SetupError): void {
+    this.giveUp();
+    this.parts.onSetupError(this.named(error));
+  }
+
+  private giveUp(): void {
+    this.refusedAtMs ??= performance.now();
+    this.rereads.close();
+  }
+
+  private named(error: SetupError): SetupError {
+    return new SetupError(`venues.${this.id}: ${error.message}`);
+  }
+
+  private mistakeIn(listings: readonly Listing[]): MarketError | undefined {
+    for (const { market, rules } of listings) {
+      if (rules instanceof MarketError && isMistake(this.heldFor(market, rules))) return rules;
+    }
+    return undefined;
+  }
+
+  private heldFor(market: MarketConfig, error: MarketError): HeldMarket {
+    return { market, error, lastRun: this.parts.lastRunOf(market) };
   }
 
   private async read(markets: readonly MarketConfig[]): Promise<Listing[]> {
     if (markets.length === 0) return [];
     await this.open();
-    const instruments = await allInstruments(this.adapter, markets);
+    const results = await this.adapter.instruments(markets);
     return markets.map((market, index) => {
-      const instrument = instruments[index];
-      if (!instrument) throw new Error(`the venue gave no rules for ${market.symbol}`);
-      return { market, instrument };
+      const rules = results[index];
+      if (!rules) throw new Error(`the venue gave no rules for ${market.symbol}`);
+      return { market, rules };
     });
   }
 
@@ -192,11 +276,35 @@ export class VenueLink {
     return this.opening;
   }
 
-  private list({ market, instrument }: Listing): void {
+  private list({ market, rules }: Listing): void {
+    if (!(rules instanceof MarketError)) {
+      this.setRules(market, rules);
+      return;
+    }
+    const last = this.parts.engine.markets.get(market.id)?.grid.instrument;
+    if (last)
+      this.setRules(market, { ...last, tradable: false, obstacle: scrub(rules.message, this.secrets) });
+    else this.hold(this.heldFor(market, rules));
+  }
+
+  private hold(held: HeldMarket): void {
+    const { market, error, lastRun } = held;
+    const isNews = !this.held.has(market.id) && !isMistake(held);
+    this.held.set(market.id, held);
+    this.parts.loop.wake();
+    if (!isNews) return;
+    const fields = { market: market.id, detail: error.message, position: lastRun?.ledger.position };
+    this.log.warn(fields, 'this market has no usable rules, so it holds until the venue gives them');
+    if (mayHaveOrders(held))
+      this.log.error(fields, 'an earlier run may have left orders on this market; cancel them on the venue');
+  }
+
+  private setRules(market: MarketConfig, instrument: Instrument): void {
+    this.held.delete(market.id);
     const wasTradable = this.parts.engine.markets.get(market.id)?.grid.instrument.tradable ?? true;
     if (wasTradable && !instrument.tradable) {
       this.log.warn(
-        { market: market.id, symbol: market.symbol },
+        { market: market.id, symbol: market.symbol, detail: instrument.obstacle },
         'the venue has closed or delisted this market, so it does not quote; if that is for good, remove it from the config',
       );
     }
@@ -205,6 +313,10 @@ export class VenueLink {
     this.watched.set(market.symbol, market);
     if (!watched || !isDeepStrictEqual(watched.options, market.options)) this.adapter.watch(market);
     this.parts.loop.wake();
+  }
+
+  private isTried({ id, symbol }: MarketConfig): boolean {
+    return this.watched.has(symbol) || this.held.has(id);
   }
 
   private isConfigured({ id, symbol, options }: MarketConfig): boolean {
@@ -223,6 +335,10 @@ export class VenueLink {
     const { assumed, learnt = assumed } = this;
     return this.statedDialect?.(settings) ?? withNewLimits(assumed, learnt, driver.dialect(settings));
   }
+}
+
+function isTradable({ rules }: Listing): boolean {
+  return !(rules instanceof MarketError) && rules.tradable;
 }
 
 /** An alert's text becomes the reason for a halt, which is journalled, and a venue may quote our login in it. */

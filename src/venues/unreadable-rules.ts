@@ -32,5 +32,5 @@ export function unreadableRules(symbol: string, error: Error): MarketError {
 export function withoutRules(last: Instrument, error: Error, log: Logger): Instrument {
   const fields = { symbol: last.symbol, detail: error.message };
   log.warn(fields, "the market's rules cannot be read, so it does not quote");
-  return { ...last, tradable: false };
+  return { ...last, tradable: false, obstacle: `its rules are unreadable: ${error.message}` };
 }

@@ -1,6 +1,7 @@
 import { expect, it, vi } from 'vitest';
 import { stringify } from 'yaml';
 import { Bot } from '../../src/cli/bot.js';
+import { haltBot } from '../../src/cli/control/halt-bot.js';
 import { loadConfig } from '../../src/config/load.js';
 import { createRig } from '../support/rig.js';
 import { scratchFolder } from '../support/scratch-folder.js';
@@ -18,4 +19,27 @@ it('cancels without the core when the core keeps throwing', async () => {
   });
   await expect(ended).rejects.toThrow('the core keeps failing: a broken core');
   expect(rig.sim().exchange.openOrders()).toEqual([]);
+});
+
+it('is halted for cancel-all, unless that is meant for another instance', async () => {
+  const rig = await createRig({ venues: { bg: 'bitget' }, transport: 'loopback' });
+  const file = scratchFolder().save('bot.yaml', stringify({ ...rig.document, http: { port: 0 } }));
+  const config = await loadConfig(file);
+  expect(await haltBot(config, file)).toEqual({ state: 'absent' });
+  const bot = new Bot({ config, file, logTo: { write: () => undefined } });
+  let stop = (_ending) => undefined;
+  const ended = bot.run(new Promise((resolve) => (stop = resolve)));
+  await rig.until(() => bot.service.engine.markets.size > 0);
+  const mode = () => bot.service.engine.markets.get('bg')?.status(0).mode;
+
+  expect([await haltBot({ ...config, instance: 'other' }, file), mode()]).toEqual([
+    { state: 'absent' },
+    'quoting',
+  ]);
+  vi.stubEnv('REQUOTE_TOKEN', 'not-the-token-of-this-bot');
+  expect([(await haltBot(config, file)).state, mode()]).toEqual(['running', 'quoting']);
+  vi.unstubAllEnvs();
+  expect([await haltBot(config, file), mode()]).toEqual([{ state: 'halted' }, 'halted']);
+  stop({ reason: 'SIGTERM' });
+  await ended;
 });

@@ -1,3 +1,5 @@
+import { get } from 'node:http';
+import { text } from 'node:stream/consumers';
 import { pino } from 'pino';
 import { describe, expect, it, vi } from 'vitest';
 import { stringify } from 'yaml';
@@ -7,7 +9,7 @@ import { loadConfig } from '../../src/config/load.js';
 import { Journal } from '../../src/journal/journal.js';
 import type { SimKind } from '../../src/sim/venue.js';
 import { scratchFolder } from '../support/scratch-folder.js';
-import { createTwoMarkets } from '../support/two-markets.js';
+import { createTwoMarkets, editAnswers } from '../support/two-markets.js';
 
 async function createHost(kind: SimKind) {
   const desk = await createTwoMarkets(kind);
@@ -75,6 +77,29 @@ describe('a venue that never opened', () => {
     rig.network.stayDown(3_600_000);
     const { outcome } = await run(() => true);
     expect(outcome).toMatch(/Error: .*v never started.*this run left no order there/);
+  });
+});
+
+describe('a market that is delisted after a crash', () => {
+  it('shows as held in the status and the metrics, and the bot stops cleanly', async () => {
+    const { rig, eth, crash, run } = await createHost('pacifica');
+    await crash();
+    editAnswers(rig, (answer, path) => {
+      if (path.endsWith('/info')) answer.data = answer.data.filter(({ symbol }) => symbol !== eth);
+    });
+    const pages: string[] = [];
+    let asked = false;
+    const { outcome } = await run(({ service, http }) => {
+      if (service.ready && !asked) {
+        asked = true;
+        for (const path of ['/api/status', '/metrics'])
+          get(http.url + path, async (response) => pages.push(await text(response)));
+      }
+      return pages.length === 2;
+    });
+    expect(outcome).toBe('stopped');
+    expect(pages.join()).toMatch(/"held":\[{"id":"eth".*has no market ETH.*"position":"0"/);
+    expect(pages.join()).toContain('hold{venue="v",market="eth",code="not-tradable"} 1');
   });
 });
 

@@ -1,5 +1,11 @@
+import { pino } from 'pino';
 import { describe, expect, it, vi } from 'vitest';
+import { Recorder } from '../../src/journal/recorder.js';
 import { SIM_KINDS } from '../../src/sim/catalog.js';
+import type { SimKind } from '../../src/sim/venue.js';
+import { sweepAll } from '../../src/tools/cancel-all/sweeper.js';
+import { targetsOf } from '../../src/tools/cancel-all/targets.js';
+import { MemoryStore } from '../support/memory-journal.js';
 import type { Rig } from '../support/rig.js';
 import { createTwoMarkets, editAnswers } from '../support/two-markets.js';
 import { substitute, withhold } from './wire.js';
@@ -94,6 +100,104 @@ describe.each(SIM_KINDS)('a symbol that %s does not list', (kind) => {
     const { rig, eth } = await createTwoMarkets(kind);
     delist(rig, eth);
     await expect(rig.start()).rejects.toThrow(new RegExp(`venues.v: .* no .*${eth}`));
+  });
+});
+
+/** Two markets that have run with a journal, and stopped with a position in `eth`. */
+async function afterARun(kind: SimKind, end: 'stop' | 'crash') {
+  const desk = await createTwoMarkets(kind);
+  const { rig, exchange, eth, counts } = desk;
+  const store = new MemoryStore();
+  let journal: Recorder | undefined;
+  const restart = async () => {
+    journal?.abandon();
+    const next = new Recorder(store, { config: rig.service.config, log: pino({ level: 'silent' }) });
+    journal = next;
+    next.attach((await rig.recreate({ archive: next, observe: (notice) => next.observe(notice) })).engine);
+    await rig.start();
+  };
+  await restart();
+  await rig.until(() => String(counts()) === '6,6');
+  const [order] = exchange.openOrders(eth);
+  exchange.forceFill(order.id, order.size);
+  await rig.advance(2000);
+  const { position } = rig.status('eth');
+  expect(Number(position)).not.toBe(0);
+  if (end === 'stop') await rig.stop();
+  else rig.crash(false);
+  await journal?.flush();
+  return { ...desk, restart, position };
+}
+
+const FAULTS = { delisted: delist, malformed: spoilRules };
+
+describe.each(SIM_KINDS)('a start on %s', (kind) => {
+  it.each(['delisted', 'malformed'])(
+    'holds a %s market with its position, quotes the other, and recovers',
+    async (fault) => {
+      const { rig, eth, counts, restart, position } = await afterARun(kind, 'stop');
+      FAULTS[fault](rig, eth);
+      await restart();
+      await rig.until(() => counts()[1] === 6);
+      expect([counts()[0], rig.service.ready]).toEqual([0, true]);
+      expect(rig.service.held).toMatchObject([{ market: { id: 'eth' }, lastRun: { ledger: { position } } }]);
+
+      rig.network.onMessage = undefined;
+      await rig.until(() => counts()[0] === 6);
+      expect([rig.service.held, rig.status('eth').position]).toEqual([[], position]);
+    },
+  );
+
+  it('holds a malformed market that a reload adds, but refuses a misspelt one', async () => {
+    const { rig, counts } = await createTwoMarkets(kind);
+    const eth = rig.document.markets.shift();
+    await rig.recreate();
+    await rig.start();
+    spoilRules(rig);
+    const add = (market) => rig.reload(({ markets }) => markets.push(market));
+    expect(await add({ ...eth, symbol: 'NOPE' })).toMatchObject({ kind: 'refused' });
+    expect(await add(eth)).toMatchObject({ kind: 'applied' });
+    await rig.until(() => String(counts()) === '0,6');
+    rig.network.onMessage = undefined;
+    await rig.until(() => String(counts()) === '6,6');
+  });
+});
+
+describe('a shutdown after a crash', () => {
+  it.each([
+    ['delisted', true],
+    ['malformed', false],
+  ])('does not wait for a %s market, and calls the venue clear: %s', async (fault, clear) => {
+    const { rig, eth, counts, restart } = await afterARun('bitget', 'crash');
+    FAULTS[fault](rig, eth);
+    await restart();
+    const askedAtMs = Date.now();
+    expect([await rig.stop(), counts()[1]]).toEqual([clear, 0]);
+    expect(Date.now() - askedAtMs).toBeLessThan(10_000);
+  });
+
+  it('clears the sound market when a misspelt one fails the start', async () => {
+    const { rig, counts, restart } = await afterARun('bitget', 'crash');
+    rig.document.markets.push({ ...rig.document.markets[0], id: 'typo', symbol: 'NOPE' });
+    await expect(restart()).rejects.toThrow('NOPE');
+    expect([await rig.stop(), counts()]).toEqual([true, [0, 0]]);
+  });
+});
+
+describe.each(SIM_KINDS)('cancel-all on %s', (kind) => {
+  it.each(['delisted', 'malformed'])('clears the other market beside a %s one', async (fault) => {
+    const { rig, eth, counts } = await createTwoMarkets(kind);
+    await rig.start();
+    await rig.until(() => String(counts()) === '6,6');
+    rig.crash(false);
+    FAULTS[fault](rig, eth);
+    const parts = {
+      network: rig.network.client('sweeper'),
+      log: pino({ level: 'silent' }),
+      signal: new AbortController().signal,
+    };
+    const sweeps = await rig.settle(sweepAll(targetsOf(rig.service.config), parts));
+    expect([sweeps, counts()[1]]).toMatchObject([[{ clear: false, unchecked: [eth] }], 0]);
   });
 });
 

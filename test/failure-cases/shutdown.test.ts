@@ -1,5 +1,8 @@
 import { describe, expect, it } from 'vitest';
 import { actionsOf, KINDS, openDesk } from '../contract/desk.js';
+import { Wire, withhold } from './wire.js';
+
+const ADD = /place-|create_order|private\/(buy|sell)|"add"|\b35=D\b/;
 
 describe.each(KINDS)('a shutdown on %s', (kind) => {
   it.each([0, 60, 250])(
@@ -26,6 +29,19 @@ describe.each(KINDS)('a shutdown on %s', (kind) => {
       expect(actionsOf(desk.requests).filter((action) => action === 'add')).toHaveLength(6);
     },
   );
+
+  it('confirms that the venue is clear, on default settings, just after an add was lost', async () => {
+    const desk = await openDesk(kind);
+    let lost = 0;
+    new Wire(desk).toVenue = (message) => {
+      if (lost > 0 || !ADD.test(`${message.connection.request?.path} ${message.data}`)) return undefined;
+      lost++;
+      return withhold(message);
+    };
+    await desk.reconfigure({ strategy: { levels: 3 } });
+    await desk.until('an add to be lost', () => lost > 0);
+    expect([await desk.rig.stop(), desk.resting()]).toEqual([true, []]);
+  });
 
   it('does not call the venue clear when it cannot be reached', async () => {
     const desk = await openDesk(kind);

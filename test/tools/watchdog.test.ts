@@ -45,6 +45,24 @@ describe('cancel-all', () => {
     },
   );
 
+  it.each(SIM_KINDS)('says within 10 s how to stop a bot that replaces its orders on %s', async (kind) => {
+    const rig = await startRig({ venues: { v: kind } });
+    await rig.until(() => ours(rig).length === 6);
+    const startMs = performance.now();
+    expect(await cancelAll(rig)).toMatchObject([
+      { clear: false, problem: expect.stringContaining('ctl halt') },
+    ]);
+    expect(performance.now() - startMs).toBeLessThan(10_000);
+  });
+
+  it('clears a market that its options now rule out', async () => {
+    const rig = await frozenBot('bitget');
+    const { config } = rig.service;
+    const markets = config.markets.map((one) => ({ ...one, options: { ...one.options, marginCoin: 'BTC' } }));
+    expect(await cancelAll(rig, { ...config, markets })).toMatchObject([{ clear: true, found: 6 }]);
+    expect(ours(rig)).toEqual([]);
+  });
+
   it("leaves another instance's orders", async () => {
     const rig = await frozenBot('bitget');
     expect(await cancelAll(rig, { ...rig.service.config, instance: 'rig2' })).toMatchObject([{ found: 0 }]);

@@ -8,7 +8,7 @@ import {
   type AccountFacts,
   type Adapter,
   type AdapterContext,
-  allInstruments,
+  MarketError,
   type MarketSpec,
   type VenueType,
 } from '../../venues/adapter.js';
@@ -45,9 +45,9 @@ export class PaperAdapter implements Adapter {
     return this.model.dialect;
   }
 
-  async instruments(markets: readonly MarketSpec[]): Promise<Instrument[]> {
-    const instruments = await allInstruments(this.data, markets);
-    for (const instrument of instruments) this.model.list(instrument);
+  async instruments(markets: readonly MarketSpec[]): Promise<(Instrument | MarketError)[]> {
+    const instruments = await this.data.instruments(markets);
+    for (const rules of instruments) if (!(rules instanceof MarketError)) this.model.list(rules);
     return instruments;
   }
 

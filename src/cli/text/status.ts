@@ -1,8 +1,9 @@
 /** What `requote ctl status` prints. */
-import type { MarketSummary, Overview, VenueSummary } from '../../ops/http/api.js';
+import type { HeldSummary, MarketSummary, Overview, VenueSummary } from '../../ops/http/api.js';
 import { tableLines } from './table.js';
 
-export function describeOverview({ instance, ready, venues, markets, waiting }: Overview): string {
+export function describeOverview({ instance, ready, venues, markets, waiting, held = [] }: Overview): string {
+  const unanswered = waiting.filter((id) => !held.some((market) => market.id === id));
   const venueRows = venues.map((venue) => [
     venue.id,
     venue.type,
@@ -14,7 +15,8 @@ export function describeOverview({ instance, ready, venues, markets, waiting }: 
     `${instance}: ${ready ? 'ready' : 'not ready'}`,
     table([['VENUE', 'TYPE', 'ENVIRONMENT', 'LINK', 'BUDGET LEFT'], ...venueRows]),
     describeMarkets(markets),
-    ...(waiting.length > 0 ? [`Waiting for their venue to answer: ${waiting.join(', ')}`] : []),
+    ...(held.length > 0 ? [describeHeld(held)] : []),
+    ...(unanswered.length > 0 ? [`Waiting for their venue to answer: ${unanswered.join(', ')}`] : []),
   ].join('\n\n');
 }
 
@@ -31,6 +33,16 @@ export function describeMarkets(markets: readonly MarketSummary[]): string {
       : [market.mode, market.heldBack].filter(Boolean).join(', but '),
   ]);
   return table([['MARKET', 'VENUE', 'FAIR', 'BIDS/ASKS', 'POSITION', 'P&L', 'STATE'], ...rows]);
+}
+
+function describeHeld(held: readonly HeldSummary[]): string {
+  const rows = held.map(({ id, venue, position = '-', hold }) => [
+    id,
+    venue,
+    position,
+    `${hold.code}: ${hold.detail}`,
+  ]);
+  return table([['HELD', 'VENUE', 'LAST POSITION', 'STATE'], ...rows]);
 }
 
 function link({ linkUp, backingOff }: VenueSummary): string {

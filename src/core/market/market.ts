@@ -232,8 +232,8 @@ export class Market {
         detail: `its loss limits count ${this.awaited}, which is not running yet`,
       };
     }
-    if (!this.grid.instrument.tradable)
-      return { code: 'not-tradable', detail: 'the venue has closed this market' };
+    const { tradable, obstacle = 'the venue has closed this market' } = this.grid.instrument;
+    if (!tradable) return { code: 'not-tradable', detail: obstacle };
     const closure = this.planner.refusals.closure(this.clock.monotonicMs());
     return closure === undefined ? undefined : { code: 'not-tradable', detail: closure };
   }

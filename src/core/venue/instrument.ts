@@ -27,6 +27,8 @@ export interface Instrument {
   /** Replaces those rates on an option, whose fee for each unit of size follows the underlying. */
   readonly optionFee?: { readonly perUnit: DecimalText; readonly maxShareOfPremium: DecimalText };
   readonly tradable: boolean;
+  /** Why it is not tradable, where that is not just the venue having closed it. */
+  readonly obstacle?: string;
   /** True where a hedge can trade at prices that the book does not show, so an empty book is no obstacle. */
   readonly tradesOffBook?: boolean;
 }

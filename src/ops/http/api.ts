@@ -15,8 +15,18 @@ export interface Overview {
   readonly uptimeMs: number;
   readonly venues: readonly VenueSummary[];
   readonly markets: readonly MarketSummary[];
-  /** The ids of configured markets that have not started, because their venue has not answered yet. */
+  /** The ids of configured markets that have not started, because their venue has not given their rules yet. */
   readonly waiting: readonly string[];
+  /** Those of `waiting` whose venue has answered, but has no usable rules for them. */
+  readonly held: readonly HeldSummary[];
+}
+
+export interface HeldSummary {
+  readonly id: string;
+  readonly venue: string;
+  readonly hold: Hold;
+  /** As the last run left it. Undefined for a market that has never run. */
+  readonly position: DecimalText | undefined;
 }
 
 export interface VenueSummary extends Omit<AccountStatus, 'id'> {

@@ -4,7 +4,7 @@ import type { Config } from '../../config/config.js';
 import type { Mode } from '../../core/risk/mode.js';
 import { InputError } from '../../input/error.js';
 import type { Activity } from './activity.js';
-import type { MarketDetail, ModeAction, ModeReply, Overview, ReloadReply } from './api.js';
+import type { HeldSummary, MarketDetail, ModeAction, ModeReply, Overview, ReloadReply } from './api.js';
 import { readJson } from './body.js';
 import { Refusal } from './reply.js';
 import { type EngineView, marketIds, summarise, summariseMarkets, summariseVenues } from './views.js';
@@ -24,6 +24,7 @@ export interface ApiParts {
   readonly control: Control;
   readonly paper?: boolean;
   ready(): boolean;
+  held?(): readonly HeldSummary[];
 }
 
 export interface Route {
@@ -75,6 +76,7 @@ async function overview(parts: ApiParts, uptimeMs: number): Promise<Overview> {
     uptimeMs: Math.round(uptimeMs),
     venues: summariseVenues(config, engine, parts.paper === true),
     waiting: marketIds(config, engine).filter((id) => !engine.markets.has(id)),
+    held: parts.held?.() ?? [],
     markets: await summariseMarkets(config, engine),
   };
 }

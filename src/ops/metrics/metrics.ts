@@ -4,7 +4,7 @@ import { EventCounters } from './event-counters.js';
 import { Families, type Family } from './families.js';
 import { Markouts } from './markouts.js';
 import { ProcessMetrics } from './process.js';
-import type { MeasuredMarket, MetricsSource } from './source.js';
+import type { MeasuredHold, MeasuredMarket, MetricsSource } from './source.js';
 import { marketGauges, venueGauges } from './state-gauges.js';
 
 const TICK_MS = 50;
@@ -25,6 +25,7 @@ export class Metrics {
   readonly catalog: readonly Family[] = this.families.catalog;
 
   private source: MetricsSource = { markets: new Map(), accounts: new Map() };
+  private held: () => readonly MeasuredHold[] = () => [];
   private readonly started = new WeakSet<MeasuredMarket>();
   private readonly queue: Notice[] = [];
   private readonly timer = setInterval(() => this.tick(), TICK_MS).unref();
@@ -32,7 +33,8 @@ export class Metrics {
   private scrape: Promise<string> | undefined;
   private sliceEndsAtMs = 0;
 
-  attach(source: MetricsSource): void {
+  attach(source: MetricsSource, held = this.held): void {
+    this.held = held;
     this.source = source;
   }
 
@@ -117,6 +119,8 @@ export class Metrics {
       await this.yieldIfDue();
     }
     await this.families.keepMarkets((venue, id) => markets.get(id)?.settings.venue === venue);
+    for (const { id, venue, hold } of this.held())
+      this.marketGauges.setOne('hold', { venue, market: id, code: hold.code }, 1);
   }
 
   private async yieldIfDue(): Promise<void> {

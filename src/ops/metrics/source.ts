@@ -1,9 +1,17 @@
+import type { Hold } from '../../core/hold.js';
 import type { AccountStatus, MarketStatus } from '../../core/status.js';
 
 /** What metrics read of the engine. */
 export interface MetricsSource {
   readonly markets: ReadonlyMap<string, MeasuredMarket>;
   readonly accounts: ReadonlyMap<string, { status(): AccountStatus }>;
+}
+
+/** A market that the engine does not have, because its venue gives no rules for it. */
+export interface MeasuredHold {
+  readonly id: string;
+  readonly venue: string;
+  readonly hold: Hold;
 }
 
 export interface MeasuredMarket {

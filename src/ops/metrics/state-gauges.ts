@@ -157,6 +157,11 @@ export class StateGauges<Status> {
     for (const { gauge } of this.gauges) gauge.reset();
   }
 
+  /** Sets one gauge, for something that has no whole status. */
+  setOne(name: string, labels: Labels, value: number): void {
+    this.gauges.find((one) => one.name === name)?.gauge.set(labels, value);
+  }
+
   set(common: Labels, status: Status): void {
     for (const { gauge, read } of this.gauges) {
       for (const [labels, reading] of read(status)) {

@@ -10,7 +10,7 @@ const TIGHT_SHARE = 0.9;
 
 /** The header, and the lists of markets and venues. */
 export function showOverview(overview: Overview, chosen: string | undefined): void {
-  const { instance, ready, uptimeMs, markets, waiting, venues } = overview;
+  const { instance, ready, uptimeMs, markets, waiting, held, venues } = overview;
   document.title = `${instance} · Requote`;
   byId('instance').textContent = instance;
   byId('uptime').textContent = `up ${duration(uptimeMs)}`;
@@ -20,7 +20,9 @@ export function showOverview(overview: Overview, chosen: string | undefined): vo
   const quoting = markets.filter(({ hold }) => !hold).length;
   byId('market-count').textContent = `${quoting} of ${markets.length + waiting.length} quoting`;
   byId('waiting').hidden = waiting.length === 0;
-  byId('waiting').textContent = `Waiting for their venue to answer: ${waiting.join(', ')}`;
+  const reasons = new Map(held.map(({ id, hold }) => [id, `${id} (${hold.detail})`]));
+  const names = waiting.map((id) => reasons.get(id) ?? id);
+  byId('waiting').textContent = `Waiting for their venue: ${names.join(', ')}`;
   showMarkets(markets, chosen);
   show(byId('venues'), venues.map(venueItem));
 }

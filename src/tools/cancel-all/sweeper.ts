@@ -7,7 +7,7 @@ import type { VenueEvent } from '../../core/venue/events.js';
 import { errorMessage } from '../../input/error.js';
 import { systemClock } from '../../service/clock.js';
 import { withShare } from '../../service/limits.js';
-import { type Adapter, allInstruments, type MarketSpec, SetupError } from '../../venues/adapter.js';
+import { type Adapter, MarketError, type MarketSpec, SetupError } from '../../venues/adapter.js';
 import { type Network, routed } from '../../venues/transport/network.js';
 import { Canceller } from './canceller.js';
 import { pause } from './pause.js';
@@ -22,7 +22,12 @@ export interface SweepParts {
 
 export type Sweep = { readonly venue: string; readonly found: number } & (
   | { readonly clear: true }
-  | { readonly clear: false; readonly problem: string }
+  | {
+      readonly clear: false;
+      readonly problem: string;
+      /** Present where every symbol but these was confirmed clear. */
+      readonly unchecked?: readonly string[];
+    }
 );
 
 /** A request that the dead service sent last may still be on its way for this long. */
@@ -33,6 +38,11 @@ const MAX_RETRY_MS = 5000;
 const LINK_WAIT_MS = 1000;
 /** Longer windows are not presumed spent, or the first cancel would wait for up to a minute. */
 const SHORT_WINDOW_MS = 2000;
+
+/** A dead service's late requests land once. New orders in this many further lists come from a live one. */
+const MAX_REFILLS = 2;
+const STILL_RUNNING =
+  'new orders of this instance keep appearing, so its bot is still running; stop it or run `requote ctl halt`, then cancel again';
 
 /** Cancels one instance's orders on one account, without the service and without its journal. */
 export class Sweeper {
@@ -45,8 +55,10 @@ export class Sweeper {
   private readonly linked = new AbortController();
   private dialect: Dialect | undefined;
   private symbols: readonly string[] | undefined;
-  /** Why some markets are left out of `symbols`. */
-  private unlisted: string | undefined;
+  /** The symbols that are left out of `symbols`, each with the reason. */
+  private readonly unchecked = new Map<string, string>();
+  /** A read has failed in this sweep, perhaps because of a market that cannot be used. */
+  private hasFailed = false;
   private closing: Promise<void> | undefined;
 
   constructor(
@@ -85,19 +97,27 @@ export class Sweeper {
   /** Goes on until a snapshot shows no order of ours, the signal ends it, or trying again cannot help. */
   async sweep(): Promise<Sweep> {
     const found = new Set<string>();
-    const result = (problem: string | undefined): Sweep => {
-      const counts = { venue: this.target.name, found: found.size };
-      return problem === undefined ? { ...counts, clear: true } : { ...counts, clear: false, problem };
-    };
+    let refills = 0;
+    let trustedFromMs = this.landedAtMs;
+    // Rules that could not be read in the last sweep may have come back.
+    if (this.unchecked.size > 0) this.symbols = undefined;
+    this.hasFailed = false;
     let problem = 'the venue did not answer in time';
     for (let waitMs = FIRST_RETRY_MS; !this.signal.aborted; waitMs = Math.min(MAX_RETRY_MS, waitMs * 2)) {
       try {
         const { dialect, symbols } = await this.open();
+        if (symbols.length === 0) return this.confirmed(found.size);
         const askedAtMs = performance.now();
         const { orders } = await this.adapter.snapshot(symbols, undefined);
-        if (orders.length === 0 && askedAtMs >= this.landedAtMs) return result(this.unlisted);
+        if (orders.length === 0 && askedAtMs >= trustedFromMs) return this.confirmed(found.size);
         if (orders.length > 0) {
+          const known = found.size;
           for (const { symbol, venueId } of orders) found.add(`${symbol} ${venueId}`);
+          if (known > 0 && found.size > known) {
+            refills++;
+            // The next list may fall between our cancels and a live bot's new orders.
+            trustedFromMs = performance.now() + LANDING_MS;
+          }
           problem = `${orders.length} of our orders rested when the venue was last read`;
           this.log.warn({ orders: orders.length }, 'cancelling our orders');
           // Some venues take a cancel only on a connection that is still logging in.
@@ -105,17 +125,22 @@ export class Sweeper {
           await this.canceller.cancel(orders, dialect);
           if (this.canceller.objection !== undefined) problem += ` (${this.canceller.objection})`;
         }
+        if (refills >= MAX_REFILLS) {
+          problem = STILL_RUNNING;
+          break;
+        }
       } catch (error) {
         if (this.signal.aborted) break;
         problem = errorMessage(error);
         if (error instanceof SetupError) break;
         // Reading the rules again also reads the venue's clock, which may be the cause.
         this.symbols = undefined;
+        this.hasFailed = true;
         this.log.warn({ detail: problem }, 'the venue could not be read; trying again');
       }
       await pause(Math.max(waitMs, Math.ceil(this.landedAtMs - performance.now()) + 1), this.signal);
     }
-    return result(problem);
+    return { venue: this.target.name, found: found.size, clear: false, problem };
   }
 
   close(): Promise<void> {
@@ -125,6 +150,14 @@ export class Sweeper {
       this.log.warn({ detail: errorMessage(error) }, 'the venue did not close cleanly');
     });
     return this.closing;
+  }
+
+  /** The result once no order rests on the symbols that could be read. */
+  private confirmed(found: number): Sweep {
+    const { target, unchecked } = this;
+    if (unchecked.size === 0) return { venue: target.name, found, clear: true };
+    const problem = [...unchecked.values()].join('; ');
+    return { venue: target.name, found, clear: false, problem, unchecked: [...unchecked.keys()] };
   }
 
   private onEvent(event: VenueEvent): void {
@@ -137,25 +170,22 @@ export class Sweeper {
       this.dialect = ownPart(await this.adapter.open(), this.target.venue);
       this.budget.configure(this.dialect);
     }
-    if (!this.symbols) {
-      this.unlisted = undefined;
-      this.symbols = await this.listed(this.target.markets);
-    }
+    this.symbols ??= await this.listed(this.target.markets);
     return { dialect: this.dialect, symbols: this.symbols };
   }
 
   /** One misspelt or delisted symbol must not leave the other markets' orders resting. */
   private async listed(markets: readonly MarketSpec[]): Promise<string[]> {
-    try {
-      await allInstruments(this.adapter, markets);
-      return markets.map(({ symbol }) => symbol);
-    } catch (error) {
-      if (!(error instanceof SetupError) || this.target.markets.length === 1) throw error;
-      this.unlisted = error.message;
-      if (markets.length === 1) return [];
-      const half = Math.ceil(markets.length / 2);
-      return [...(await this.listed(markets.slice(0, half))), ...(await this.listed(markets.slice(half)))];
-    }
+    const results = await this.adapter.instruments(markets);
+    this.unchecked.clear();
+    return markets.flatMap(({ symbol }, index) => {
+      const rules = results[index];
+      if (!(rules instanceof MarketError)) return [symbol];
+      // Orders may rest on a market that is now ruled out, as by its margin mode, and can often be cancelled.
+      if (rules.kind === 'unusable' && !this.hasFailed) return [symbol];
+      this.unchecked.set(symbol, rules.message);
+      return [];
+    });
   }
 }
 

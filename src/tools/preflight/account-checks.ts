@@ -20,7 +20,7 @@ export function failure(name: string, detail: string, error: unknown): Check {
 }
 
 export function checkClock(offsetMs: number | undefined): Check {
-  if (offsetMs === undefined) return skip('clock', 'the venue does not tell the time');
+  if (offsetMs === undefined) return skip('clock', 'the venue did not tell the time');
   const skewMs = Math.abs(offsetMs);
   const detail = `${Math.round(skewMs)} ms ${offsetMs > 0 ? 'behind' : 'ahead of'} the venue`;
   if (skewMs <= NOTICEABLE_SKEW_MS) return pass('clock', `no skew over ${NOTICEABLE_SKEW_MS} ms was seen`);
@@ -36,7 +36,11 @@ export function checkHoldings({ orders, positions }: Snapshot, markets: readonly
     checks.push(warn('holdings', `${orders.length} of this instance's orders are open`, remedy));
   }
   for (const { id, symbol, risk } of markets) {
-    const size = positions.find((position) => position.symbol === symbol)?.size ?? '0';
+    const size = positions.find((position) => position.symbol === symbol)?.size;
+    if (size === undefined) {
+      checks.push(fail('holdings', `the venue gave no position for ${id}`, REACH_REMEDY));
+      continue;
+    }
     if (absQty(parseQty(size)) <= parseQty(risk.maxPosition)) continue;
     const detail = `${id} holds ${size}, beyond its limit of ${risk.maxPosition}, so it would only reduce`;
     checks.push(warn('holdings', detail, 'reduce the position, or raise risk.maxPosition'));

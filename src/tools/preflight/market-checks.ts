@@ -9,16 +9,21 @@ import { type Check, fail, pass, skip, warn } from './report.js';
 export function checkInstrument(id: string, instrument: Instrument): Check {
   const { symbol, kind, tick, lot, minSize, minNotional, quote, tradable } = instrument;
   const name = `${id}: instrument`;
-  if (!tradable) return fail(name, `${symbol} is not trading`, 'wait for it to open, or remove the market');
+  if (!tradable)
+    return fail(
+      name,
+      instrument.obstacle ?? `${symbol} is not trading`,
+      'wait for it to open, or remove the market',
+    );
   const minimum = `${minSize} ${unitOf(instrument)}${minNotional ? ` and ${minNotional} ${quote}` : ''}`;
   return pass(name, `${symbol}, ${kind}, tick ${tick}, lot ${lot}, minimum ${minimum}`);
 }
 
-export function checkBook(id: string, touch: Touch | undefined): Check {
+export function checkBook(id: string, touch: Touch | undefined, problem: string | undefined): Check {
   const name = `${id}: book`;
   if (!touch) {
     const remedy = 'check that the symbol has bids and asks in this environment, or choose another';
-    return fail(name, 'no book with two sides arrived', remedy);
+    return fail(name, `no book with two sides arrived${problem ? `: ${problem}` : ''}`, remedy);
   }
   const detail = `${touch.bid} / ${touch.ask}`;
   if (touch.bid < touch.ask) return pass(name, detail);

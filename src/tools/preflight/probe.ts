@@ -37,6 +37,10 @@ export class Probe {
   link = { up: false, detail: 'the venue did not answer' };
   /** Hears every event that is not market data, a link change or an outcome. */
   onAccountEvent: ((event: VenueEvent) => void) | undefined;
+  /** By symbol, why its book was last lost. */
+  readonly bookProblems = new Map<string, string>();
+  /** Those that came while nobody listened to `onAccountEvent`. */
+  readonly alerts = new Set<string>();
   private readonly budget: Budget;
   private readonly books = new Map<string, Book>();
   private readonly outcomes = new Map<number, Outcome>();
@@ -101,6 +105,7 @@ export class Probe {
       }
       case 'book-lost':
         this.books.delete(event.symbol);
+        this.bookProblems.set(event.symbol, event.detail);
         break;
       case 'book-confirmed':
       case 'trade':
@@ -112,7 +117,8 @@ export class Probe {
         this.outcomes.set(event.commandId, event.outcome);
         break;
       default:
-        this.onAccountEvent?.(event);
+        if (this.onAccountEvent) this.onAccountEvent(event);
+        else if (event.type === 'alert') this.alerts.add(event.detail);
     }
   }
 }

@@ -30,6 +30,7 @@ export class TrialOrders {
   private readonly clientIds = new Set<string>();
   private doubt: Doubt | undefined;
   private cancelAccepted = false;
+  private cancelRefusal: string | undefined;
 
   constructor(
     private readonly probe: Probe,
@@ -77,7 +78,7 @@ export class TrialOrders {
         const lead = this.cancelAccepted ? 'cancelled, and a' : 'a';
         return pass('trial: cancel', `${lead} snapshot shows that no trial order rests`);
       }
-      trouble = remaining;
+      trouble = this.cancelRefusal ? `${remaining}; a cancel was refused: ${this.cancelRefusal}` : remaining;
       const known = this.reports.size;
       await until(() => this.reports.size > known, retryMs);
     }
@@ -98,6 +99,7 @@ export class TrialOrders {
     for (const { clientId, venueId } of targets) {
       const outcome = await probe.send({ action: 'cancel', symbol, side: 'bid', clientId, venueId });
       this.cancelAccepted ||= outcome.kind === 'accepted';
+      if (outcome.kind === 'refused') this.cancelRefusal = outcome.detail;
     }
     const allClosed = await until(() => this.open().length === 0, CLOSE_WAIT_MS);
     // A snapshot is costly, and proves nothing while a request may still take effect.

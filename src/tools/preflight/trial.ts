@@ -176,7 +176,9 @@ export class Trial {
     );
     const listed = this.orders.absorb(snapshot.orders).map((order) => order.venueId);
     const detail = `order ${venueId} rests; a snapshot lists ${listed.join(', ') || 'nothing'}`;
-    this.observe('snapshot-lists', listed.join() === venueId, detail);
+    const faithful = listed.join() === venueId;
+    this.observe('snapshot-lists', faithful, detail);
+    if (!faithful) this.checks.push(warn('trial: snapshot', detail, 'try again, and report it if it recurs'));
   }
 
   private async lookUpClosed({ clientId }: OrderReport): Promise<void> {
@@ -192,6 +194,7 @@ export class Trial {
     } catch (error) {
       if (this.plan.signal.aborted) return;
       this.observe('lookup-by-client-id', false, `the lookup failed: ${errorMessage(error)}`);
+      this.checks.push(failure('trial: lookup', 'the cancelled order could not be looked up', error));
     }
   }
 

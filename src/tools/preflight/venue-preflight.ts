@@ -3,7 +3,6 @@ import type { LoadedConfig } from '../../config/load.js';
 import type { LoadedMarket } from '../../config/market-block.js';
 import { Grid } from '../../core/units/grid.js';
 import type { Instrument } from '../../core/venue/instrument.js';
-import { allInstruments, SetupError } from '../../venues/adapter.js';
 import type { Assumption, Observation } from '../../venues/assumption.js';
 import { checkClock, checkHoldings, failure, REACH_REMEDY } from './account-checks.js';
 import { checkBudget, type QuotedMarket } from './budget-check.js';
@@ -14,6 +13,7 @@ import {
   type Check,
   fail,
   pass,
+  skip,
   type VenueReport,
   type Verdict,
   warn,
@@ -90,7 +90,8 @@ export class VenuePreflight {
     }
     const unread = await this.readInstruments();
     for (const market of this.instruments.keys()) probe.adapter.watch(market);
-    const hasBook = ({ symbol }: LoadedMarket): boolean => probe.touch(symbol) !== undefined;
+    const hasBook = (market: LoadedMarket): boolean =>
+      probe.touch(market.symbol) !== undefined || this.needsNoBook(market);
     await until(
       () => probe.link.up && [...this.instruments.keys()].every(hasBook),
       STREAM_WAIT_MS,
@@ -102,34 +103,41 @@ export class VenuePreflight {
     checks.push(checkClock(probe.adapter.facts().clockOffsetMs), ...unread);
     for (const [market, instrument] of this.instruments) this.checkMarket(market, instrument);
     await this.checkAccountState();
+    for (const alert of probe.alerts)
+      checks.push(fail('alert', alert, 'the bot would stop quoting on this; remove its cause'));
   }
 
-  /** Returns the failures. One bad symbol fails a whole read, so the markets are then read one by one. */
-  private async readInstruments(markets = this.markets): Promise<Check[]> {
-    const { signal } = this.plan;
-    try {
-      const instruments = await interruptible(allInstruments(this.probe.adapter, markets), signal);
-      for (const [index, market] of markets.entries()) {
-        const instrument = instruments[index];
-        if (instrument) this.instruments.set(market, instrument);
-      }
+  /** Returns the failures. */
+  private async readInstruments(): Promise<Check[]> {
+    const { markets, probe, plan } = this;
+    const results = await interruptible(probe.adapter.instruments(markets), plan.signal).catch(
+      (error: unknown) => markets.map(() => (error instanceof Error ? error : new Error(String(error)))),
+    );
+    plan.signal.throwIfAborted();
+    return markets.flatMap((market, index) => {
+      const rules = results[index] ?? new Error('the venue gave no rules for it');
+      if (rules instanceof Error)
+        return failure(`${market.id}: instrument`, `${market.symbol} cannot be used`, rules);
+      this.instruments.set(market, rules);
       return [];
-    } catch (error) {
-      signal.throwIfAborted();
-      if (markets.length === 1 || !(error instanceof SetupError)) {
-        return markets.map(({ id, symbol }) =>
-          failure(`${id}: instrument`, `${symbol} cannot be used`, error),
-        );
-      }
-    }
-    const failures: Check[] = [];
-    for (const market of markets) failures.push(...(await this.readInstruments([market])));
-    return failures;
+    });
+  }
+
+  private needsNoBook(market: LoadedMarket): boolean {
+    const onlyHedges = !market.strategy && this.traded.includes(market);
+    return onlyHedges && this.instruments.get(market)?.tradesOffBook === true;
   }
 
   private checkMarket(market: LoadedMarket, instrument: Instrument): void {
     const touch = this.probe.touch(market.symbol);
-    this.checks.push(checkInstrument(market.id, instrument), checkBook(market.id, touch));
+    const book =
+      !touch && this.needsNoBook(market)
+        ? skip(
+            `${market.id}: book`,
+            'it is empty, and hedges trade off the book; their sizes were not checked',
+          )
+        : checkBook(market.id, touch, this.probe.bookProblems.get(market.symbol));
+    this.checks.push(checkInstrument(market.id, instrument), book);
     if (touch && this.traded.includes(market)) {
       this.checks.push(
         checkSizes(market, new Grid(instrument), touch.bid),

@@ -39,6 +39,17 @@ describe.each(SIM_KINDS)('on %s', (kind) => {
     expect(check('eth: sizes').status).toBe('pass');
   });
 
+  it("fails with the text of a proxy's error page", async () => {
+    const desk = openDesk(kind);
+    const page = { status: 502, body: '<html>Bad gateway at the proxy</html>' };
+    Object.assign(desk.sim.server, { http: async () => page, upgrade: () => page });
+    desk.network.onConnect = ({ kind }) => (kind === 'tcp' ? { kind: 'refuse' } : undefined);
+    const { report, check } = await desk.run();
+    expect([report.ok, check('account').status]).toEqual([false, 'fail']);
+    const cause = { deribit: 'ECONNREFUSED', 'deribit-json-rpc': '502' }[kind] ?? 'Bad gateway at the proxy';
+    expect(JSON.stringify(check('account'))).toContain(cause);
+  });
+
   // Finery tells the time only in the Date header, which the virtual network does not add.
   it("measures a clock that is 8 s behind the venue's", async () => {
     const now = () => Date.now() + 8000;
