@@ -1,8 +1,8 @@
 /** The public API: all that a strategy needs. */
 export { Decimal } from 'decimal.js';
 export { z } from 'zod';
-export { Intensity } from './core/market-data/intensity.js';
-export { Volatility } from './core/market-data/volatility.js';
+export { Intensity } from './core/book/intensity.js';
+export { Volatility } from './core/book/volatility.js';
 export type { Level, MarketView, Quotes, Strategy, StrategyContext, Waiting } from './core/strategy.js';
 export type { Side } from './core/venue/commands.js';
 export type { BookLevel, Trade } from './core/venue/events.js';

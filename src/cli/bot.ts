@@ -4,7 +4,7 @@ import type { Config } from '../config/config.js';
 import { describeChange } from '../config/diff.js';
 import type { LoadOptions } from '../config/load.js';
 import { ConfigWatcher, type Reload } from '../config/watch.js';
-import type { Mode } from '../core/risk/mode.js';
+import type { Mode } from '../core/mode.js';
 import { errorMessage, InputError } from '../input/error.js';
 import { Journal } from '../journal/journal.js';
 import { Activity } from '../ops/http/activity.js';

@@ -1,6 +1,6 @@
 import type { Hold } from './hold.js';
+import type { Mode } from './mode.js';
 import type { Order, Reason } from './orders/order.js';
-import type { Mode } from './risk/mode.js';
 import type { Command, Outcome } from './venue/commands.js';
 import type { Fill } from './venue/events.js';
 import type { DecimalText } from './venue/instrument.js';

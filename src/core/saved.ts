@@ -1,4 +1,4 @@
-import type { Mode } from './risk/mode.js';
+import type { Mode } from './mode.js';
 import type { Side } from './venue/commands.js';
 import type { DecimalText } from './venue/instrument.js';
 

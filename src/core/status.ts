@@ -1,7 +1,7 @@
 import type { BudgetGauge } from './budget/budget.js';
 import type { Hold } from './hold.js';
+import type { Mode } from './mode.js';
 import type { Phase } from './orders/order.js';
-import type { Mode } from './risk/mode.js';
 import type { Side } from './venue/commands.js';
 import type { BookLevel } from './venue/events.js';
 import type { DecimalText, Instrument } from './venue/instrument.js';

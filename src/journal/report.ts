@@ -1,6 +1,6 @@
 import type { Decimal } from 'decimal.js';
+import type { Mode } from '../core/mode.js';
 import { Ledger, Money } from '../core/position/ledger.js';
-import type { Mode } from '../core/risk/mode.js';
 import type { DecimalText } from '../core/venue/instrument.js';
 import { settlementCurrency } from '../core/venue/instrument.js';
 import type { FillFilter, JournalReader, StoredFill, StoredMarket } from './reader.js';

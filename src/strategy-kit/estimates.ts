@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { Intensity } from '../core/market-data/intensity.js';
-import { Volatility } from '../core/market-data/volatility.js';
+import { Intensity } from '../core/book/intensity.js';
+import { Volatility } from '../core/book/volatility.js';
 import type { StrategyContext, Waiting } from '../core/strategy.js';
 import type { Trade } from '../core/venue/events.js';
 

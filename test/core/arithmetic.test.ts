@@ -1,8 +1,8 @@
 import { Decimal } from 'decimal.js';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { Book } from '../../src/core/market-data/book.js';
-import { fairPrice } from '../../src/core/market-data/fair-price.js';
+import { Book } from '../../src/core/book/book.js';
+import { fairPrice } from '../../src/core/book/fair-price.js';
 import { Ledger } from '../../src/core/position/ledger.js';
 import { Grid } from '../../src/core/units/grid.js';
 import { formatQty, parseQty, qtyFromNumber } from '../../src/core/units/qty.js';

@@ -1,7 +1,7 @@
 import { onTestFinished, vi } from 'vitest';
+import type { Mode } from '../../src/core/mode.js';
 import type { MarketNotice } from '../../src/core/notice.js';
 import { Ledger } from '../../src/core/position/ledger.js';
-import type { Mode } from '../../src/core/risk/mode.js';
 import type { SavedMarket } from '../../src/core/saved.js';
 import { parseQty } from '../../src/core/units/qty.js';
 import type { Fill } from '../../src/core/venue/events.js';

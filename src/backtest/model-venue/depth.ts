@@ -1,4 +1,4 @@
-import { Book } from '../../core/market-data/book.js';
+import { Book } from '../../core/book/book.js';
 import { SIDES } from '../../core/units/side.js';
 import type { Side } from '../../core/venue/commands.js';
 import type { BookEvent, BookLevel } from '../../core/venue/events.js';

@@ -1,6 +1,6 @@
 import type { Market } from '../market/market.js';
 import type { Dispatch, Issued } from '../orders/commands.js';
-import type { Step } from '../scheduler/step.js';
+import type { Step } from '../orders/step.js';
 import { ABOUT_RULES, type Outcome, type RejectReason } from '../venue/commands.js';
 import type { Cost } from '../venue/dialect.js';
 import type { Account } from './account.js';

@@ -1,7 +1,7 @@
 import type { Market } from '../market/market.js';
+import type { PlaceStep } from '../orders/step.js';
 import { worth } from '../position/ledger.js';
 import type { SavedMarket } from '../saved.js';
-import type { PlaceStep } from '../scheduler/step.js';
 import { absQty, formatQty, maxQty, minQty, parseQty, type Qty, qtyFromDecimal } from '../units/qty.js';
 import { signed } from '../units/side.js';
 import type { Side } from '../venue/commands.js';

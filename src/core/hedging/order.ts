@@ -1,6 +1,6 @@
 import type { Market } from '../market/market.js';
+import { type PlaceStep, Rank, type Target } from '../orders/step.js';
 import { positionRoom } from '../risk/gate.js';
-import { type PlaceStep, Rank, type Target } from '../scheduler/step.js';
 import { absQty, minQty } from '../units/qty.js';
 import { opposite, signOf } from '../units/side.js';
 import type { Side } from '../venue/commands.js';

@@ -1,10 +1,11 @@
 import type { Account } from '../account/account.js';
+import { Feed } from '../book/feed.js';
 import { refillMs } from '../budget/meter.js';
 import type { Clock } from '../clock.js';
 import { Hedge } from '../hedging/hedge.js';
 import { groupPnls } from '../hedging/valuation.js';
 import type { Hold } from '../hold.js';
-import { Feed } from '../market-data/feed.js';
+import type { Mode } from '../mode.js';
 import type { MarketNotice } from '../notice.js';
 import { ClientIds } from '../orders/client-ids.js';
 import type { Order } from '../orders/order.js';
@@ -15,7 +16,6 @@ import { Quoter } from '../quoting/quoter.js';
 import { Breakers } from '../risk/breakers.js';
 import { type Limits, limitsOf } from '../risk/limits.js';
 import { LossLimits } from '../risk/loss-limits.js';
-import type { Mode } from '../risk/mode.js';
 import { SteadyPrice } from '../risk/steady-price.js';
 import type { Archive, SavedMarket } from '../saved.js';
 import { Planner } from '../scheduler/planner.js';
@@ -25,7 +25,7 @@ import { Grid } from '../units/grid.js';
 import type { BookEvent } from '../venue/events.js';
 import type { Instrument } from '../venue/instrument.js';
 import { describeMarket } from './describe.js';
-import { Inquiry } from './inquiry.js';
+import { Inquiry } from './lookups.js';
 import { restoreOrder, saveOrder } from './records.js';
 
 /** What a market sees of the engine. */

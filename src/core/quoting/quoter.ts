@@ -1,10 +1,10 @@
+import { fairPrice, withoutOwn } from '../book/fair-price.js';
+import { Volatility } from '../book/volatility.js';
 import type { Hold } from '../hold.js';
 import type { Market } from '../market/market.js';
-import { fairPrice, withoutOwn } from '../market-data/fair-price.js';
-import { Volatility } from '../market-data/volatility.js';
+import type { Target, Targets } from '../orders/step.js';
 import { room } from '../risk/gate.js';
 import type { PriceReading } from '../risk/steady-price.js';
-import type { Target, Targets } from '../scheduler/step.js';
 import type { FairPriceSettings, MarketSettings } from '../settings.js';
 import type { Level, MarketView, Quotes, Strategy, StrategyContext } from '../strategy.js';
 import { qtyToNumber } from '../units/qty.js';

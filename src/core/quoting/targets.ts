@@ -1,5 +1,5 @@
 import { Decimal } from 'decimal.js';
-import type { Target } from '../scheduler/step.js';
+import type { Target } from '../orders/step.js';
 import type { Level } from '../strategy.js';
 import type { Grid } from '../units/grid.js';
 import { minQty, type Qty, qtyFromDecimal, qtyFromNumber } from '../units/qty.js';

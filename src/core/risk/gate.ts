@@ -1,6 +1,6 @@
 import type { Market } from '../market/market.js';
 import { amendCeiling } from '../orders/commands.js';
-import type { AmendStep, PlaceStep, Step } from '../scheduler/step.js';
+import type { AmendStep, PlaceStep, Step } from '../orders/step.js';
 import { minQty, type Qty } from '../units/qty.js';
 import { opposite, signed, signOf } from '../units/side.js';
 import type { Side } from '../venue/commands.js';

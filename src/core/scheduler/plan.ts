@@ -1,11 +1,11 @@
 import type { Order, Quote, Reason } from '../orders/order.js';
+import { type AmendStep, cancelInstead, Rank, type Step, type Target } from '../orders/step.js';
 import type { RequoteSettings } from '../settings.js';
 import type { Grid } from '../units/grid.js';
 import { absQty, minQty, type Qty } from '../units/qty.js';
 import { signOf } from '../units/side.js';
 import type { Side } from '../venue/commands.js';
 import type { AmendRules } from '../venue/dialect.js';
-import { type AmendStep, cancelInstead, Rank, type Step, type Target } from './step.js';
 import { swapBySize } from './swap.js';
 
 /** Gaps among this many of the best targets go before the rest. */

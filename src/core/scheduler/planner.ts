@@ -1,13 +1,13 @@
 import type { Market } from '../market/market.js';
 import { amend, cancel, type Dispatch, type Issued, place } from '../orders/commands.js';
 import type { Order, Quote } from '../orders/order.js';
+import { type AmendStep, byValue, cancelInstead, type PlaceStep, Rank, type Step } from '../orders/step.js';
 import { pastLimits, refusal } from '../risk/gate.js';
 import { SIDES } from '../units/side.js';
 import type { RejectReason, Side } from '../venue/commands.js';
 import { planSide, type SideState } from './plan.js';
 import { Refusals } from './refusals.js';
 import { findSettled, meets, type Settled } from './settled.js';
-import { type AmendStep, byValue, cancelInstead, type PlaceStep, Rank, type Step } from './step.js';
 
 interface SideMemory {
   /** Quotes that were cancelled in place of an amend, for the next orders to carry on. */

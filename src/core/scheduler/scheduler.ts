@@ -2,8 +2,8 @@ import type { Account } from '../account/account.js';
 import type { Urgency } from '../budget/budget.js';
 import type { Market } from '../market/market.js';
 import type { Issued } from '../orders/commands.js';
+import { cancelInstead, Rank, type Step } from '../orders/step.js';
 import type { Cost } from '../venue/dialect.js';
-import { cancelInstead, Rank, type Step } from './step.js';
 
 /** An order that is too aggressive is cancelled if it would have to wait longer for an amend. */
 const AMEND_PATIENCE_MS = 250;

@@ -1,6 +1,6 @@
 import type { Order } from '../orders/order.js';
+import type { Target } from '../orders/step.js';
 import type { Qty } from '../units/qty.js';
-import type { Target } from './step.js';
 
 /**
  * A side on which each target has its own untouched order. Most book updates leave it so, and this copy

@@ -1,7 +1,7 @@
 /** The JSON that the server, the status page and `requote ctl` exchange. Browser code imports it too. */
 import type { Hold } from '../../core/hold.js';
+import type { Mode } from '../../core/mode.js';
 import type { Reason } from '../../core/orders/order.js';
-import type { Mode } from '../../core/risk/mode.js';
 import type { AccountStatus, MarketStatus } from '../../core/status.js';
 import type { Outcome, Side } from '../../core/venue/commands.js';
 import type { Action } from '../../core/venue/dialect.js';

@@ -1,7 +1,7 @@
 import type { IncomingMessage } from 'node:http';
 import { z } from 'zod';
 import type { Config } from '../../config/config.js';
-import type { Mode } from '../../core/risk/mode.js';
+import type { Mode } from '../../core/mode.js';
 import { InputError } from '../../input/error.js';
 import type { Activity } from './activity.js';
 import type { HeldSummary, MarketDetail, ModeAction, ModeReply, Overview, ReloadReply } from './api.js';

@@ -1,7 +1,7 @@
 import { setImmediate } from 'node:timers/promises';
 import { Decimal } from 'decimal.js';
 import type { Config } from '../../config/config.js';
-import type { Mode } from '../../core/risk/mode.js';
+import type { Mode } from '../../core/mode.js';
 import type { AccountStatus, MarketStatus } from '../../core/status.js';
 import { settlementCurrency } from '../../core/venue/instrument.js';
 import type { MarketSummary, VenueSummary } from './api.js';

@@ -1,4 +1,4 @@
-import type { Mode } from '../../core/risk/mode.js';
+import type { Mode } from '../../core/mode.js';
 import type { MarketSummary, ModeReply, ReloadReply } from '../http/api.js';
 import { byId } from './dom.js';
 import { call, Refused } from './session.js';

@@ -1,7 +1,7 @@
 import type { Logger } from 'pino';
 import type { VenueConfig } from '../../config/config.js';
+import { Book } from '../../core/book/book.js';
 import { Budget } from '../../core/budget/budget.js';
-import { Book } from '../../core/market-data/book.js';
 import type { Command, Outcome } from '../../core/venue/commands.js';
 import type { Dialect } from '../../core/venue/dialect.js';
 import type { VenueEvent } from '../../core/venue/events.js';

@@ -1,7 +1,7 @@
-import type { Order, Reason } from '../orders/order.js';
 import type { Ticks } from '../units/grid.js';
 import type { Qty } from '../units/qty.js';
 import type { Side } from '../venue/commands.js';
+import type { Order, Reason } from './order.js';
 
 /** Where an order should rest. */
 export interface Target {
