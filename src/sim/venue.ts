@@ -1,7 +1,7 @@
 import type { Instrument } from '../core/venue/instrument.js';
 import { ErrorPages } from './error-page.js';
 import { Exchange } from './exchange/exchange.js';
-import type { LedgerOptions } from './exchange/ledger.js';
+import type { Bill, LedgerOptions } from './exchange/ledger.js';
 import { Listeners, type Unsubscribe } from './listeners.js';
 import { Random } from './random.js';
 import { Timers } from './timers.js';
@@ -60,6 +60,14 @@ export interface SimCounters {
 /** With `no-stream` the balance is no longer pushed, and with `down` queries for it fail as well. */
 export type BalanceFeed = 'live' | 'no-stream' | 'down';
 
+/** How the venue's history shows funding payments and transfers. */
+export interface BillListing {
+  /** How long a new one stays out of it. */
+  readonly lagMs?: number;
+  /** Each comes twice, under one id. */
+  readonly twice?: boolean;
+}
+
 export interface SimVenue {
   readonly kind: SimKind;
   readonly exchange: Exchange;
@@ -77,6 +85,7 @@ export interface SimVenue {
   /** Until it is undone, a proxy answers each request or upgrade whose path has this text with HTML. */
   serveErrorPage(pathPart: string, status?: number): Unsubscribe;
   setBalanceFeed(state: BalanceFeed): void;
+  setBillListing(listing: BillListing): void;
   close(): void;
 }
 
@@ -102,6 +111,7 @@ export class SimBase {
     partialFills: 0,
   };
   balanceFeed: BalanceFeed = 'live';
+  private billListing: BillListing = {};
   private readonly symbol: string;
   private readonly arrivals = new Listeners<ArrivedRequest>();
   private readonly hooks = new Listeners<OrderRequest>();
@@ -137,6 +147,13 @@ export class SimBase {
     this.hooks.emit(order);
   }
 
+  /** The bills that a query finds, oldest first. */
+  listedBills(): Bill[] {
+    const { lagMs = 0, twice } = this.billListing;
+    const shown = this.exchange.ledger.bills.filter(({ atMs }) => atMs <= this.now() - lagMs);
+    return twice ? shown.flatMap((bill) => [bill, bill]) : shown;
+  }
+
   venue(identity: Identity): SimVenue {
     const pages = new ErrorPages();
     return {
@@ -150,6 +167,9 @@ export class SimBase {
       beforeApply: (hook) => this.hooks.add(hook),
       setBalanceFeed: (state) => {
         this.balanceFeed = state;
+      },
+      setBillListing: (listing) => {
+        this.billListing = listing;
       },
       close: () => this.timers.close(),
     };

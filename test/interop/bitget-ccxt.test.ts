@@ -105,7 +105,7 @@ describe.each(KINDS)('ccxt against the %s server', (kind) => {
 
     await client.createOrder(ETH, 'limit', 'sell', 6, 2499, { timeInForce: 'IOC' });
     expect(exchange.position('ETHUSDT')).toBe('-5');
-    expect((await client.fetchBalance()).USDT.total).toBe(server.sim.switches.balance);
+    expect((await client.fetchBalance()).USDT.total).toBe(Number(server.sim.exchange.ledger.equity()));
   });
 
   it('opens and closes a position in hedge mode', async () => {

@@ -1,8 +1,11 @@
-import type { Fill, OrderChange } from '../exchange/types.js';
+import type { Bill } from '../exchange/ledger.js';
+import type { Fill, Order, OrderChange } from '../exchange/types.js';
 import { Listeners } from '../listeners.js';
 import { DelayLine } from '../timers.js';
 import type { Account } from './account.js';
+import type { Channel } from './sockets.js';
 import { isNth } from './switches.js';
+import { timeText } from './wire-text.js';
 
 /** The account's events, as late and as lossy as the switches make them. Nothing is replayed. */
 export class AccountFeed {
@@ -26,6 +29,38 @@ export class AccountFeed {
       orderLine.push(switches.orderPushDelayMs + extraMs, emit);
       if (kind === 'fill') fillLine.push(switches.fillPushDelayMs, () => this.emit(this.fills, change.fill));
     });
+  }
+
+  /** Whether the order and fill channels tell of this order. */
+  tellsOf({ forced }: Order): boolean {
+    return forced === undefined || this.account.switches.pushesForcedTrades;
+  }
+
+  /** The whole state, then again on each fill and on the bills that count. Orders and prices cause no push. */
+  balance(later: 'snapshot' | 'update', counts: (bill: Bill) => boolean, rows: () => object[]): Channel {
+    const { base, exchange } = this.account;
+    return (push) => {
+      const publish = (action: typeof later): void => {
+        if (base.balanceFeed === 'live') push(action, JSON.stringify(rows()));
+      };
+      publish('snapshot');
+      const stopFills = this.fills.add(() => publish(later));
+      const stopBills = exchange.ledger.billed.add((bill) => counts(bill) && publish(later));
+      return () => {
+        stopFills();
+        stopBills();
+      };
+    };
+  }
+
+  deleverageNotices(): Channel {
+    return (push) =>
+      this.fills.add(({ order: { symbol, side, forced }, price, size, atMs }) => {
+        if (forced !== 'deleverage') return;
+        const { prices, sizes } = this.account.exchange.market(symbol);
+        const terms = { price: prices.text(price), amount: sizes.text(size), ts: timeText(atMs) };
+        push('snapshot', JSON.stringify([{ symbol, side, status: 'triggered', ...terms }]));
+      });
   }
 
   private emit<Event>(listeners: Listeners<Event>, event: Event): void {

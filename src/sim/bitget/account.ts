@@ -1,9 +1,9 @@
 import type { Exchange } from '../exchange/exchange.js';
-import type { Lots, Order, Ticks } from '../exchange/types.js';
+import { opposite } from '../exchange/market.js';
+import type { Lots, Order } from '../exchange/types.js';
 import type { OrderRequest, SimBase } from '../venue.js';
 import { type Contract, Contracts, MAX_PRODUCT_ORDERS } from './contracts.js';
 import { orderIdOf, wireId } from './ids.js';
-import { Margin } from './margin.js';
 import type { Params } from './params.js';
 import { closesLeg, type Holding, type Leg, legOpenedBy, Positions } from './positions.js';
 import { type Api, Refusal } from './refusal.js';
@@ -21,7 +21,6 @@ export class Account {
   readonly exchange: Exchange;
   readonly contracts: Contracts;
   readonly positions = new Positions();
-  readonly margin = new Margin();
   private modifies = 0;
 
   constructor(
@@ -47,11 +46,13 @@ export class Account {
   }
 
   legOf(order: Order): Leg {
-    return notesOf(order).leg ?? (this.hedged ? legOpenedBy(order.side) : 'net');
+    const opener = order.forced ? opposite(order.side) : order.side;
+    return notesOf(order).leg ?? (this.hedged ? legOpenedBy(opener) : 'net');
   }
 
   tradeSideOf(order: Order): string {
     const leg = this.legOf(order);
+    if (order.forced) return forcedTradeSide(order, leg);
     if (leg === 'net') return `${order.side}_single`;
     return closesLeg(order.side, leg) ? 'close' : 'open';
   }
@@ -99,16 +100,6 @@ export class Account {
     return Math.min(Math.abs(size), unfilled(closing));
   }
 
-  freeMargin(): number {
-    let free = this.switches.balance;
-    for (const holding of this.positions.all()) free -= this.margin.forHolding(holding);
-    for (const order of this.exchange.openOrders()) {
-      if (this.closes(order)) continue;
-      free -= this.margin.forOrder(this.contractOf(order), order.price, order.size - order.filled);
-    }
-    return free;
-  }
-
   /** What a request says of one order, in the terms that tests watch. */
   describe(action: OrderRequest['action'], params: Params): OrderRequest {
     const order = action === 'add' ? undefined : this.find(params);
@@ -140,9 +131,6 @@ export class Account {
     this.checkCaps(contract);
     this.setMarginMode(contract, notes.marginMode);
     const closing = notes.reduceOnly || closesLeg(side, notes.leg ?? 'net');
-    if (!closing && this.margin.forOrder(contract, price, size) > this.freeMargin()) {
-      throw new Refusal('no-margin');
-    }
     const displacedOthers = closing && this.makeRoomToClose(ticket);
     const tags = { ...notes, replacement };
     const request = { symbol, side, price, size, type, selfTrade, clientId, tags };
@@ -155,18 +143,13 @@ export class Account {
     return { order: result.order, displacedOthers };
   }
 
-  /** Whether the margin, or the position that it closes, allows an order this new price and total size. */
-  canGrow(order: Order, price: Ticks, size: Lots): boolean {
-    if (this.closes(order)) {
-      const leg = this.legOf(order);
-      return (
-        unfilled(this.closingOrders(order, leg)) + size - order.size <= this.positions.closable(order, leg)
-      );
-    }
-    const contract = this.contractOf(order);
-    const held = this.margin.forOrder(contract, order.price, order.size - order.filled);
-    const extra = this.margin.forOrder(contract, price, size - order.filled) - held;
-    return extra <= 0 || extra <= this.freeMargin();
+  /** Whether an order that is set to close a position still fits it at this total size. Others always do. */
+  canGrow(order: Order, size: Lots): boolean {
+    if (!this.closes(order)) return true;
+    const leg = this.legOf(order);
+    return (
+      unfilled(this.closingOrders(order, leg)) + size - order.size <= this.positions.closable(order, leg)
+    );
   }
 
   /** Returns the orders that it cancelled. */
@@ -251,6 +234,13 @@ export class Account {
     }
     return cancelled > 0;
   }
+}
+
+function forcedTradeSide({ forced, closesPart, side }: Order, leg: Leg): string {
+  const liquidation = closesPart ? 'reduce' : 'burst';
+  const prefix = { liquidation, deleverage: 'dte_sys_adl', delivery: 'delivery' }[forced ?? 'liquidation'];
+  if (leg !== 'net') return `${prefix}_close_${leg}`;
+  return forced === 'deleverage' ? `${prefix}_${side}_in_single_side_mode` : `${prefix}_${side}_single`;
 }
 
 function unfilled(orders: readonly Order[]): Lots {

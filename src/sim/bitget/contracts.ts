@@ -1,8 +1,9 @@
-import { Decimal } from 'decimal.js';
-import type { DecimalText, Instrument } from '../../core/venue/instrument.js';
+import type { Instrument } from '../../core/venue/instrument.js';
 import type { Market } from '../exchange/market.js';
 import type { Params } from './params.js';
 import { type Api, Refusal } from './refusal.js';
+import type { Switches } from './switches.js';
+import { rateText } from './wire-text.js';
 
 const PRODUCT_OF_QUOTE: Readonly<Record<string, string>> = {
   USDT: 'USDT-FUTURES',
@@ -18,6 +19,7 @@ const PRODUCTS: Readonly<Record<Api, readonly string[]>> = {
   unified: ['USDT-FUTURES', 'USDC-FUTURES', 'COIN-FUTURES'],
 };
 
+export const FUNDING_HOURS = 8;
 export const MAX_PRODUCT_ORDERS = 400;
 const BAND_RATIO = 0.05;
 
@@ -42,14 +44,12 @@ const COMMON_INSTRUMENTS: readonly Instrument[] = [
   { ...ETHUSDT, symbol: 'ETHPERP', quote: 'USDC' },
 ];
 
-/** Classic sizes coin futures in the base coin, and Unified in the quote currency. */
+/** Classic's coin futures have been delisted: it still knows their product types, which are empty. */
 export const DEFAULT_INSTRUMENTS: Readonly<Record<Api, readonly Instrument[]>> = {
   classic: [
     ...COMMON_INSTRUMENTS,
-    { ...ETHUSDT, symbol: 'ETHUSD', quote: 'USD' },
     { ...ETHUSDT, symbol: 'SETHSUSDT', base: 'SETH', quote: 'SUSDT' },
     { ...ETHUSDT, symbol: 'SETHPERP', base: 'SETH', quote: 'SUSDC' },
-    { ...ETHUSDT, symbol: 'SETHSUSD', base: 'SETH', quote: 'SUSD' },
   ],
   unified: [
     ...COMMON_INSTRUMENTS,
@@ -89,7 +89,8 @@ export class Contract {
 
   listedOn(api: Api): boolean {
     const inverse = this.market.instrument.kind === 'inverse';
-    return PRODUCTS[api].includes(this.product) && inverse === (api === 'unified' && this.coinMargined);
+    if (api === 'classic' && this.coinMargined) return false;
+    return PRODUCTS[api].includes(this.product) && inverse === this.coinMargined;
   }
 
   /** The widest that a buy may lie above the mark, or a sell below it, as a fraction. */
@@ -97,13 +98,10 @@ export class Contract {
     return Math.min(BAND_RATIO, (this.market.bandBps ?? Number.POSITIVE_INFINITY) / 10_000);
   }
 
-  /** The exchange settles a Classic coin future in its quote currency, but Bitget pays in the coin. */
-  inMarginCoin(settled: Decimal.Value, price: DecimalText): DecimalText {
-    const amount = new Decimal(settled);
-    if (!this.coinMargined || this.market.instrument.kind === 'inverse' || amount.isZero()) {
-      return amount.toFixed();
-    }
-    return amount.div(price).toDecimalPlaces(12).toFixed();
+  setLeverage(params: Params): void {
+    const leverage = params.integer('leverage', 1, 100);
+    if (leverage === undefined) throw new Refusal('bad-parameter', 'leverage');
+    this.market.leverage = leverage;
   }
 }
 
@@ -116,8 +114,8 @@ export class Contracts {
       const contract = new Contract(market);
       if (!contract.listedOn(api)) {
         throw new RangeError(
-          `Bitget ${api} cannot list ${market.symbol}: coin futures are linear on Classic and inverse on ` +
-            'Unified, all others are linear, and only Classic has the demo twins',
+          `Bitget ${api} cannot list ${market.symbol}: coin futures are inverse and on Unified only, ` +
+            'all others are linear, and only Classic has the demo twins',
         );
       }
       this.bySymbol.set(market.symbol, contract);
@@ -174,7 +172,7 @@ export function productOf(api: Api, params: Params): string {
 }
 
 /** The fields that both APIs list under the same names. */
-export function listingFields(contract: Contract): object {
+export function listingFields(contract: Contract, { listedFeeBps }: Switches): object {
   const { symbol, market } = contract;
   const { base, quote, maxSize = '0', makerFeeBps, takerFeeBps } = market.instrument;
   return {
@@ -187,9 +185,10 @@ export function listingFields(contract: Contract): object {
     maxPositionNum: '150',
     buyLimitPriceRatio: String(contract.bandRatio()),
     sellLimitPriceRatio: String(contract.bandRatio()),
-    makerFeeRate: new Decimal(makerFeeBps).div(10_000).toFixed(),
-    takerFeeRate: new Decimal(takerFeeBps).div(10_000).toFixed(),
-    fundInterval: '8',
+    makerFeeRate: rateText(listedFeeBps?.maker ?? makerFeeBps),
+    takerFeeRate: rateText(listedFeeBps?.taker ?? takerFeeBps),
+    fundInterval: String(FUNDING_HOURS),
+    deliveryTime: String(market.expiresAtMs ?? ''),
     offTime: '-1',
     limitOpenTime: '-1',
     maintainTime: '',

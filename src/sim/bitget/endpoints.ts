@@ -13,6 +13,8 @@ export interface Route {
   readonly action?: OrderRequest['action'];
   /** The orders that a batch or a cancel-all names. Any other order request names one. */
   items?(params: Params): Params[];
+  /** What a request takes from the endpoint's limit. 1 unless given. */
+  cost?(params: Params): number;
   /** Returns the reply's `data`, or throws a `Refusal`. */
   handle(params: Params): unknown;
 }
@@ -79,7 +81,7 @@ export class Endpoints {
     if (refusal instanceof Refusal) return errorAnswer(refusal, endpoint.api);
 
     const run = (): unknown => attempt(() => endpoint.handle(params));
-    if (!this.spend(endpoint, orders, nowMs)) {
+    if (!this.spend(endpoint, params, orders, nowMs)) {
       if (switches.throttledOrdersApply && endpoint.action) run();
       return this.throttled(nowMs);
     }
@@ -117,7 +119,7 @@ export class Endpoints {
     return named.length;
   }
 
-  private spend(endpoint: Endpoint, orders: number, nowMs: number): boolean {
+  private spend(endpoint: Endpoint, params: Params, orders: number, nowMs: number): boolean {
     const { action, items, api } = endpoint;
     const { modifySpendsPlaceAndCancel, batchSpendsPerOrder } = this.account.switches;
     const others: string[] = [];
@@ -127,7 +129,8 @@ export class Endpoints {
     const shared = others
       .flatMap((name) => this.find(ORDER_PATHS[api] + name) ?? [])
       .map(({ name, perSecond }) => this.limits.of(name, perSecond));
-    if (shared.some((limit) => limit.remaining(nowMs) < 1) || !own.take(nowMs)) return false;
+    if (shared.some((limit) => limit.remaining(nowMs) < 1) || !own.take(nowMs, endpoint.cost?.(params)))
+      return false;
     // A batch larger than the whole limit would never pass, so it takes only what is left.
     for (const limit of shared) limit.take(nowMs, Math.min(orders, limit.remaining(nowMs)));
     return true;

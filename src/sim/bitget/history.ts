@@ -1,3 +1,4 @@
+import type { Bill } from '../exchange/ledger.js';
 import type { Fill, Order } from '../exchange/types.js';
 import type { Account } from './account.js';
 import type { Contract } from './contracts.js';
@@ -6,6 +7,7 @@ import type { Params } from './params.js';
 import { Refusal } from './refusal.js';
 
 const DAY_MS = 86_400_000;
+const MAX_BILL_SPAN_DAYS = 30;
 const REACH_DAYS = 90;
 const MAX_PAGE = 100;
 
@@ -59,6 +61,26 @@ export function fillPage(
     .filter(({ order, atMs }) => symbols.has(order.symbol) && within(atMs) && atMs <= newestMs)
     .filter(({ order }) => orderId === undefined || wireId('order', order.id) === orderId);
   return pageOf(account, 'fill', shown, params);
+}
+
+/** The funding of these contracts and the transfers of their wallets. There is no filter by symbol. */
+export function billPage(
+  account: Account,
+  contracts: readonly Contract[],
+  params: Params,
+  wanted: (bill: Bill) => boolean,
+): Page<Bill> {
+  const within = timeFilter(account, params, MAX_BILL_SPAN_DAYS);
+  const concerns = (bill: Bill): boolean =>
+    contracts.some(({ symbol }) =>
+      bill.kind === 'funding'
+        ? bill.symbol === symbol
+        : bill.currency === account.exchange.ledger.currencyOf(symbol),
+    );
+  const shown = account.base
+    .listedBills()
+    .filter((bill) => within(bill.atMs) && concerns(bill) && wanted(bill));
+  return pageOf(account, 'bill', shown, params);
 }
 
 function timeFilter(

@@ -1,5 +1,5 @@
 /** Ids have 19 digits, as on the venue, so a client that reads one as a number gets it wrong. */
-const PREFIXES = { order: '14', fill: '15', trade: '16' } as const;
+const PREFIXES = { order: '14', fill: '15', trade: '16', bill: '17' } as const;
 
 export type IdKind = keyof typeof PREFIXES;
 

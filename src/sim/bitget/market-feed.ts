@@ -5,10 +5,12 @@ import type { CancelTimer } from '../timers.js';
 import type { Account } from './account.js';
 import type { Contract } from './contracts.js';
 import type { Channel } from './sockets.js';
+import { timeText } from './wire-text.js';
 
 const USUAL_FIRST_SEQUENCE = 1_000_000_000_000n;
 const HUGE_FIRST_SEQUENCE = 1_300_000_000_000_000_001n;
 const TRADES_KEPT = 20;
+const TICKER_INTERVAL_MS = 500;
 
 interface BookFormat {
   readonly levels: number;
@@ -67,6 +69,22 @@ export class MarketFeed {
       const { trades, recentTrades } = this.feedOf(symbol);
       if (this.account.switches.tradeSnapshot) push('snapshot', JSON.stringify(recentTrades.map(item)));
       return trades.add((trade) => push('update', JSON.stringify([item(trade)])));
+    };
+  }
+
+  /** Sent on subscribing, and then on a beat if it has changed. */
+  ticker(item: () => object): Channel {
+    const { base } = this.account;
+    return (push) => {
+      let sent = '';
+      const publish = (): void => {
+        const fields = item();
+        if (JSON.stringify(fields) === sent) return;
+        sent = JSON.stringify(fields);
+        push('snapshot', JSON.stringify([{ ...fields, ts: timeText(base.now()) }]));
+      };
+      publish();
+      return base.timers.every(TICKER_INTERVAL_MS, publish);
     };
   }
 

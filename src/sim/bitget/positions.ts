@@ -1,5 +1,6 @@
 import { Decimal } from 'decimal.js';
 import type { DecimalText } from '../../core/venue/instrument.js';
+import { money } from '../exchange/ledger.js';
 import type { Fill, Lots, Order, Side } from '../exchange/types.js';
 import type { Contract } from './contracts.js';
 
@@ -38,12 +39,12 @@ export function profitAt(
   const { sizes, instrument } = contract.market;
   const move = new Decimal(price).minus(entryPrice).times(sizes.text(side === 'long' ? size : -size));
   const settled = instrument.kind === 'inverse' ? move.div(entryPrice).div(price) : move;
-  return contract.inMarginCoin(settled.toDecimalPlaces(12), price);
+  return settled.toDecimalPlaces(12).toFixed();
 }
 
-export function markOf({ contract, entryPrice }: Holding): DecimalText {
-  const mark = contract.market.mark();
-  return mark === undefined ? entryPrice : contract.market.prices.text(mark);
+/** In the margin coin, at the mark. */
+export function marginOf({ contract: { market }, size }: Holding): DecimalText {
+  return money(market.proceeds(market.markPrice(), size).abs().div(market.leverage));
 }
 
 /** The exchange keeps only net positions, so the legs are booked here from its fills. */

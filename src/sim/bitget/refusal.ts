@@ -4,6 +4,7 @@ export type Api = 'classic' | 'unified';
 /** Each cause with its Classic code, its Unified code and its message. */
 const CAUSES = {
   'rate-limit': ['429', '429', 'Too Many Requests'],
+  unknown: ['45001', '45001', 'Unknown error'],
   'unknown-path': ['40404', '40404', 'Request URL NOT FOUND'],
   'missing-header': ['40001', '40001', 'An ACCESS header is missing'],
   'bad-key': ['40037', '40037', 'The API key does not exist'],

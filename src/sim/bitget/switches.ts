@@ -7,8 +7,8 @@ interface SharedSwitches {
   key: 'any' | 'demo' | 'live' | 'misplaced';
   /** Symbols in isolated margin. An order in the other mode is refused, or switches a symbol that is idle. */
   isolatedSymbols: readonly string[];
-  /** Collateral in the quote currency, shared by all contracts. */
-  balance: number;
+  /** The base rates that the instrument list shows, where they are not the account's own. */
+  listedFeeBps: { readonly maker: number; readonly taker: number } | undefined;
   /** The HTTP status of every refusal but a 429. */
   errorStatus: 400 | 200;
   offStepSize: 'refused' | 'cut-down';
@@ -32,6 +32,8 @@ interface SharedSwitches {
   fillPushDelayMs: number;
   /** Every n-th order or fill push is lost. In these switches 0 means never. */
   losePushEvery: number;
+  /** Whether the order and fill channels carry liquidations, deleveraging and deliveries. */
+  pushesForcedTrades: boolean;
   /** How long a new order or fill stays out of the answers to queries. */
   readLagMs: number;
   /** How long queries find an order that was cancelled with no fill. */
@@ -97,6 +99,10 @@ export interface UnifiedSwitches extends SharedSwitches {
   socketTradingAllowed: boolean;
   /** Trade frames count toward a connection's 10 messages a second. */
   tradeFramesCount: boolean;
+  /** What a batch modify takes from its own limit: 1, 1 for each order, or 1 for each ten of a symbol. */
+  batchModifyCost: 'request' | 'order' | 'ten-of-a-symbol';
+  /** With `absolute`, only a bill's type says which way the money went. */
+  billAmounts: 'signed' | 'absolute';
   modifyQuantity: 'total' | 'remaining';
   /** What a modify to exactly the filled quantity does. */
   modifyToFilled: 'fails' | 'ends-order';
@@ -129,7 +135,7 @@ export function defaultSwitches(api: Api, internalDelayMs: number | undefined): 
     positionMode: 'one_way_mode',
     key: 'any',
     isolatedSymbols: [],
-    balance: 100_000_000,
+    listedFeeBps: undefined,
     errorStatus: 400,
     offStepSize: classic ? 'refused' : 'cut-down',
     bandOnBothSides: false,
@@ -143,6 +149,7 @@ export function defaultSwitches(api: Api, internalDelayMs: number | undefined): 
     orderPushDelayMs: internalDelayMs ?? 1,
     fillPushDelayMs: internalDelayMs ?? 1,
     losePushEvery: 0,
+    pushesForcedTrades: true,
     readLagMs: 0,
     cancelledRetentionMs: classic ? 90 * 24 * HOUR_MS : 2 * HOUR_MS,
     strictHistory: true,
@@ -180,6 +187,8 @@ export function defaultSwitches(api: Api, internalDelayMs: number | undefined): 
     countdownAllowed: false,
     socketTradingAllowed: true,
     tradeFramesCount: true,
+    batchModifyCost: 'request',
+    billAmounts: 'signed',
     modifyQuantity: 'total',
     modifyToFilled: 'fails',
     crossingModify: 'cancelled',
@@ -251,6 +260,9 @@ export const bitgetUnifiedSwitches: Record<string, Partial<UnifiedSwitches>> = {
   'countdown-allowed': { countdownAllowed: true },
   'no-socket-trading': { socketTradingAllowed: false },
   'trade-frames-uncounted': { tradeFramesCount: false },
+  'batch-modify-costs-each-order': { batchModifyCost: 'order' },
+  'batch-modify-costs-each-symbol': { batchModifyCost: 'ten-of-a-symbol' },
+  'absolute-bill-amounts': { billAmounts: 'absolute' },
   'modify-quantity-is-remaining': { modifyQuantity: 'remaining' },
   'modify-to-filled-ends-order': { modifyToFilled: 'ends-order' },
   'crossing-modify-ignored': { crossingModify: 'ignored' },

@@ -39,9 +39,9 @@ export interface Ticket {
 }
 
 /** An order that a test placed straight on the exchange has no notes, and reads as a plain one. */
-export function notesOf({ tags }: Order): Notes {
+export function notesOf({ tags, forced }: Order): Notes {
   return {
-    orderType: tags.orderType === 'market' ? 'market' : 'limit',
+    orderType: forced || tags.orderType === 'market' ? 'market' : 'limit',
     marginMode: tags.marginMode === 'isolated' ? 'isolated' : 'crossed',
     leg: tags.leg === 'long' || tags.leg === 'short' ? tags.leg : undefined,
     reduceOnly: tags.reduceOnly === true,

@@ -1,6 +1,7 @@
 import { SimBase, type SimOptions, type SimVenue } from '../venue.js';
 import { Account } from './account.js';
 import { AccountFeed } from './account-feed.js';
+import { classicMoneyRoutes } from './classic/money.js';
 import { classicOrderRoutes } from './classic/orders.js';
 import { classicQueryRoutes } from './classic/queries.js';
 import { ClassicStreams } from './classic/streams.js';
@@ -12,6 +13,7 @@ import { Rest } from './rest.js';
 import { CREDENTIALS } from './signing.js';
 import { Sockets } from './sockets.js';
 import { type ClassicSwitches, defaultSwitches, type Switches, type UnifiedSwitches } from './switches.js';
+import { unifiedMoneyRoutes } from './unified/money.js';
 import { unifiedOrderRoutes } from './unified/orders.js';
 import { unifiedQueryRoutes } from './unified/queries.js';
 import { UnifiedStreams } from './unified/streams.js';
@@ -48,11 +50,13 @@ export function createBitgetUnifiedSim(
 function createSim(kind: Api, options: SimOptions<Switches>): BitgetSim<Switches> {
   const { internalDelayMs, liftLimits = false } = options;
   const switches = { ...defaultSwitches(kind, internalDelayMs), ...options.switches };
-  const base = new SimBase(options, DEFAULT_INSTRUMENTS[kind]);
+  const base = new SimBase({ ...options, poolsStablecoins: kind === 'unified' }, DEFAULT_INSTRUMENTS[kind]);
   const account = new Account(kind, base, switches);
   const routes = {
     ...classicOrderRoutes(account),
     ...classicQueryRoutes(account),
+    ...classicMoneyRoutes(account),
+    ...unifiedMoneyRoutes(account),
     ...unifiedOrderRoutes(account),
     ...unifiedQueryRoutes(account),
   };

@@ -1,3 +1,4 @@
+import { Decimal } from 'decimal.js';
 import type { Market } from '../exchange/market.js';
 import type { Level } from '../exchange/types.js';
 
@@ -5,9 +6,9 @@ export function timeText(atMs: number): string {
   return String(Math.floor(atMs));
 }
 
-/** For the rough amounts of `Margin`. */
-export function amountText(amount: number): string {
-  return amount.toFixed(8).replace(/\.?0+$/, '');
+/** A fee in basis points, as a fraction. */
+export function rateText(bps: number): string {
+  return new Decimal(bps).div(10_000).toFixed();
 }
 
 export function negated(amount: string): string {

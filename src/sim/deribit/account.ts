@@ -1,29 +1,28 @@
 import { Decimal } from 'decimal.js';
 import type { Exchange } from '../exchange/exchange.js';
+import { money } from '../exchange/ledger.js';
+import { maintenanceMargin, positionMargin, unrealised } from '../exchange/margin.js';
 import type { Market } from '../exchange/market.js';
 import type { Fill } from '../exchange/types.js';
+import type { SimBase } from '../venue.js';
 import { type Client, oneOf, required } from './client.js';
 import type { Field, FixMessage } from './codec.js';
-import { inCurrency, markOf, type Notation, settlementCurrency, sizeInCoin } from './notation.js';
+import { inCurrency, type Notation, sizeInCoin } from './notation.js';
 import type { DeribitSwitches } from './switches.js';
 
-const STARTING_BALANCE = 1_000_000;
-const MONEY_DECIMALS = 8;
-const ZERO = new Decimal(0);
-
-/** Positions (AN, AP) and balances (BE, BF). Margin is not simulated, and is reported as zero. */
+/** Positions (AN, AP) and balances (BE, BF). */
 export class Account {
   private readonly followers = new Map<Client, FixMessage>();
-  /** By settlement currency: what trades have paid and cost, fees included. */
-  private readonly cashFlows = new Map<string, Decimal>();
+  private readonly exchange: Exchange;
   private lastReportId = 0;
 
   constructor(
-    private readonly exchange: Exchange,
+    private readonly base: SimBase,
     private readonly switches: DeribitSwitches,
     private readonly notation: Notation,
   ) {
-    exchange.onFill((fill) => this.book(fill));
+    this.exchange = base.exchange;
+    this.exchange.onFill((fill) => this.announce(fill));
   }
 
   positions(client: Client, message: FixMessage): void {
@@ -44,25 +43,25 @@ export class Account {
   balance(client: Client, message: FixMessage): void {
     oneOf(message, 924, ['4']);
     const currency = message.get(15) ?? 'BTC';
-    let realised = this.cashFlows.get(currency) ?? ZERO;
-    let unrealised = ZERO;
-    for (const market of this.marketsIn(currency)) {
-      realised = realised.plus(worthAt(market, market.position.entryPrice));
-      unrealised = unrealised.plus(floatingPnl(market));
-    }
-    const equity = realised.plus(unrealised).plus(STARTING_BALANCE);
+    const [requestId, user] = [required(message, 923), required(message, 553)];
+    if (this.base.balanceFeed === 'down') return;
+    const { ledger } = this.exchange;
+    const held = ledger.currencies.includes(currency);
+    const figures = held ? ledger.figures(currency) : undefined;
+    const markets = held ? ledger.marketsIn(currency) : [];
+    const profit = Decimal.sum(0, ...markets.map(({ symbol }) => ledger.profit(symbol)));
     client.respond('BF', [
-      [923, required(message, 923)],
-      [553, required(message, 553)],
+      [923, requestId],
+      [553, user],
       [15, currency],
-      [100_001, this.money(equity)],
-      [100_002, this.money(realised.plus(STARTING_BALANCE))],
-      [100_003, this.money(ZERO)],
-      [100_004, this.money(ZERO)],
-      [100_005, this.money(unrealised)],
-      [100_006, this.money(realised)],
-      [100_011, this.money(realised.plus(unrealised))],
-      [100_013, this.money(equity)],
+      [100_001, this.money(figures?.equity)],
+      [100_002, this.money(figures?.balance)],
+      [100_003, this.money(figures?.initialMargin)],
+      [100_004, this.money(figures?.maintenanceMargin)],
+      [100_005, this.money(figures?.unrealised)],
+      [100_006, this.money(profit.minus(figures?.unrealised ?? 0))],
+      [100_011, this.money(profit)],
+      [100_013, this.money(figures?.equity)],
     ]);
   }
 
@@ -70,13 +69,10 @@ export class Account {
     this.followers.delete(client);
   }
 
-  private book({ order, value, fee }: Fill): void {
+  /** A delivery causes no message: the position is just gone at the next query. */
+  private announce({ order }: Fill): void {
+    if (order.forced === 'delivery') return;
     const market = this.exchange.market(order.symbol);
-    const currency = settlementCurrency(market);
-    // Buying an inverse contract is selling its dollars for the coin.
-    const pays = (order.side === 'buy') === (market.instrument.kind === 'linear');
-    const before = (this.cashFlows.get(currency) ?? ZERO).minus(fee);
-    this.cashFlows.set(currency, pays ? before.minus(value) : before.plus(value));
     for (const [client, request] of this.followers) {
       if (inCurrency(market, request.get(15))) client.notify('AP', this.report(request, [market], 0));
     }
@@ -101,8 +97,10 @@ export class Account {
     const { notation } = this;
     const { size, entryPrice } = market.position;
     const short = Math.min(0, size) * (this.switches.shortQuantity === 'negative' ? 1 : -1);
-    const mark = markOf(market) ?? market.prices.snap(Number(entryPrice));
-    const margins = `0.0;0.0;${this.money(floatingPnl(market))}`;
+    const mark = market.mark() ?? market.prices.snap(Number(entryPrice));
+    const margins = [maintenanceMargin, positionMargin, unrealised]
+      .map((of) => this.money(of(market)))
+      .join(';');
     return [
       [703, 'TQ'],
       [704, notation.contracts(market, Math.max(0, size))],
@@ -115,26 +113,13 @@ export class Account {
       [730, notation.decimal(entryPrice)],
       [95, margins.length],
       [96, margins],
-      [100_088, notation.decimal('0')],
-      [100_089, this.money(size === 0 ? ZERO : new Decimal(sizeInCoin(market, mark, size)))],
+      [100_088, notation.decimal(this.exchange.ledger.liquidationPrice(market.symbol) ?? '0')],
+      [100_089, this.money(size === 0 ? 0 : sizeInCoin(market, mark, size))],
       [54, size < 0 ? 2 : 1],
     ];
   }
 
-  private money(amount: Decimal): string {
-    return this.notation.decimal(amount.toDecimalPlaces(MONEY_DECIMALS).toFixed());
+  private money(amount: Decimal.Value = 0): string {
+    return this.notation.decimal(money(new Decimal(amount)));
   }
-}
-
-/** What closing the position at this price would pay, in the settlement currency. */
-function worthAt({ instrument, position, sizes }: Market, price: string): Decimal {
-  if (position.size === 0) return ZERO;
-  const amount = new Decimal(sizes.text(position.size));
-  return instrument.kind === 'linear' ? amount.times(price) : amount.div(price).neg();
-}
-
-function floatingPnl(market: Market): Decimal {
-  const mark = markOf(market);
-  if (mark === undefined) return ZERO;
-  return worthAt(market, market.prices.text(mark)).minus(worthAt(market, market.position.entryPrice));
 }

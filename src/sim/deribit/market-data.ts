@@ -10,7 +10,7 @@ import {
   readMarketRequest,
   refuseMarketRequest,
 } from './market-request.js';
-import { markOf, type Notation, SIDE_CODES } from './notation.js';
+import { type Notation, SIDE_CODES, securityType } from './notation.js';
 import { PublicBook } from './public-book.js';
 import type { DeribitSwitches } from './switches.js';
 
@@ -164,7 +164,7 @@ export class MarketData {
       ...this.entry(market, 2, trade, formatTime(trade.atMs)),
       [100_009, this.notation.tradeId(trade.id)],
       [54, SIDE_CODES[trade.takerSide]],
-      [44, this.notation.price(market, markOf(market) ?? trade.price)],
+      [44, this.notation.price(market, market.mark() ?? trade.price)],
       [58, trade.id],
       [37, 0],
       [198, 0],
@@ -178,11 +178,15 @@ export class MarketData {
   }
 
   private sendEntries({ client, request, market }: Feed, type: 'W' | 'X', entries: readonly Field[][]): void {
-    const mark = markOf(market);
+    const mark = market.mark();
+    const showsFunding = type === 'W' && market.expiresAtMs === undefined && securityType(market) === 'FUT';
+    const fundingRate = showsFunding ? this.notation.decimal(market.fundingRate) : undefined;
     client.send(type, [
       [55, market.symbol],
       [231, type === 'W' ? this.notation.multiplier(market) : undefined],
       [100_090, mark === undefined ? undefined : this.notation.price(market, mark)],
+      [100_092, fundingRate],
+      [100_093, fundingRate],
       [262, request.id],
       [268, entries.length],
       ...entries.flat(),

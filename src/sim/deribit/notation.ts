@@ -70,13 +70,6 @@ export class Notation {
   }
 }
 
-/** The middle of the book, to the tick. */
-export function markOf(market: Market): Ticks | undefined {
-  const prices = [market.best('buy'), market.best('sell')].filter((price) => price !== undefined);
-  const [first, last = first] = prices;
-  return first === undefined || last === undefined ? undefined : Math.round((first + last) / 2);
-}
-
 export function settlementCurrency({ instrument }: Market): string {
   return instrument.kind === 'inverse' ? instrument.base : instrument.quote;
 }

@@ -26,6 +26,8 @@ export class Notifier {
     private readonly reports: Reports,
   ) {
     base.exchange.onOrder((change) => {
+      // The venue is not known to report a delivery.
+      if (change.order.forced === 'delivery') return;
       if (this.held) this.held.push(change);
       else this.announce([change]);
     });

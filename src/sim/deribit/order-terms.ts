@@ -4,7 +4,7 @@ import type { SimBase } from '../venue.js';
 import { Malformed, oneOf, optionalDecimal, required, requiredDecimal } from './client.js';
 import { type FixMessage, parseTime } from './codec.js';
 import type { Mmp } from './mmp.js';
-import { markOf, minimumLots, type Notation } from './notation.js';
+import { minimumLots, type Notation } from './notation.js';
 import { REFUSALS, type Refusal } from './refusals.js';
 import type { DeribitSwitches } from './switches.js';
 
@@ -86,7 +86,7 @@ export class TermsReader {
     const { quantityStep, priceBandBps } = this.switches;
     if (size < minimumLots(market)) return REFUSALS.tooSmall;
     if (quantityStep === 'minimum-size' && size % minimumLots(market) !== 0) return REFUSALS.badAmount;
-    const offMarkBps = (price / (markOf(market) ?? price) - 1) * 10_000;
+    const offMarkBps = (price / (market.mark() ?? price) - 1) * 10_000;
     if (Math.abs(offMarkBps) > priceBandBps)
       return offMarkBps > 0 ? REFUSALS.priceTooHigh : REFUSALS.priceTooLow;
     const left = size - (edited?.filled ?? 0);

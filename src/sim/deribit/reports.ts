@@ -124,6 +124,7 @@ export class Reports {
       [231, notation.multiplier(market)],
       [6, notation.decimal(market.averagePrice(order))],
       [1138, displayLots ? this.quantity(market, Number(displayLots)) : undefined],
+      [9034, order.forced === 'liquidation' ? 'Y' : undefined],
       [9008, showsMmp ? 'Y' : undefined],
       notation.unknownTag(),
       [32, last && this.quantity(market, last.size)],

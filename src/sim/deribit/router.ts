@@ -64,7 +64,7 @@ export class Router implements Application {
     this.notifier = new Notifier(base, switches, notation, reports);
     this.desk = new OrderDesk(base, switches, notation, terms, reports, this.notifier);
     this.mass = new MassRequests(base, switches, notation, reports, this.notifier);
-    this.account = new Account(base.exchange, switches, notation);
+    this.account = new Account(base, switches, notation);
     this.marketData = new MarketData(base, switches, notation);
     this.handlers = new Map<string, Handler>([
       ['D', (client, message) => this.desk.place(client, message)],

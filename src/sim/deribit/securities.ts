@@ -1,7 +1,7 @@
 import type { Exchange } from '../exchange/exchange.js';
 import type { Market } from '../exchange/market.js';
 import { type Client, oneOf, required } from './client.js';
-import type { Field, FixMessage } from './codec.js';
+import { type Field, type FixMessage, formatTime } from './codec.js';
 import { minimumLots, type Notation, securityType, settlementCurrency } from './notation.js';
 
 const LISTED_AT = '20220315-08:00:00.000';
@@ -52,6 +52,7 @@ export class Securities {
   private entry(market: Market, withSteps: boolean): Field[] {
     const { notation } = this;
     const { symbol, quote, tick, tickSteps = [] } = market.instrument;
+    const expiry = market.expiresAtMs === undefined ? undefined : formatTime(market.expiresAtMs);
     const steps = withSteps ? tickSteps : [];
     return [
       [55, symbol],
@@ -69,6 +70,8 @@ export class Securities {
         [1208, notation.decimal(step.tick)],
       ]),
       [225, LISTED_AT],
+      [541, expiry?.slice(0, 'YYYYMMDD'.length)],
+      [1079, expiry && `${expiry.slice('YYYYMMDD-'.length, -'.000'.length)}+00:00`],
       [562, notation.contracts(market, minimumLots(market))],
       [120, quote],
       [479, settlementCurrency(market)],

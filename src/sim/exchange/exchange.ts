@@ -347,7 +347,11 @@ export class Exchange {
     checkWhole(size, 'A size to close');
     const price = new Exact(terms.price ?? market.markPrice()).div(market.prices.step).toNumber();
     const order = this.newOrder({ symbol, side: held > 0 ? 'sell' : 'buy', price, size, type: 'ioc' }, false);
-    return this.matcher.closeOut(market, { ...order, forced }, terms.feeBps ?? 0);
+    return this.matcher.closeOut(
+      market,
+      { ...order, forced, closesPart: size < Math.abs(held) },
+      terms.feeBps ?? 0,
+    );
   }
 
   private newOrder(request: NewOrder, manual: boolean): Order {

@@ -80,7 +80,6 @@ export class Ledger {
   readonly billed = new Listeners<Bill>();
   private readonly wallets = new Map<string, Wallet>();
   private readonly walletsBySymbol = new Map<string, { market: Market; wallet: Wallet }>();
-  private readonly fundingTotals = new Map<string, Decimal>();
   private schedule: { readonly intervalMs: number; readonly cancel: CancelTimer } | undefined;
 
   constructor(
@@ -142,8 +141,12 @@ export class Ledger {
     return market.cashFlow.plus(worthAt(market, price)).plus(this.fundingReceived(symbol)).toFixed();
   }
 
-  fundingReceived(symbol: string): DecimalText {
-    return this.fundingTotals.get(symbol)?.toFixed() ?? '0';
+  /** Negative when more was paid. Over the whole run, unless `sinceMs` is given. */
+  fundingReceived(symbol: string, sinceMs = 0): DecimalText {
+    return this.bills
+      .filter((bill) => bill.kind === 'funding' && bill.symbol === symbol && bill.atMs >= sinceMs)
+      .reduce((sum, { amount }) => sum.plus(amount), new Exact(0))
+      .toFixed();
   }
 
   /** Undefined when flat, or when no price would use the equity up. */
@@ -188,7 +191,6 @@ export class Ledger {
     market.fundingRate = rate ?? market.fundingRate;
     if (position.size === 0) return undefined;
     const amount = money(worthAt(market).abs().times(market.fundingRate).times(-Math.sign(position.size)));
-    this.fundingTotals.set(symbol, new Exact(amount).plus(this.fundingReceived(symbol)));
     const terms = { symbol, amount, rate: market.fundingRate, position };
     return this.book<FundingBill>(wallet, { kind: 'funding', ...this.stamp(wallet), ...terms });
   }

@@ -75,6 +75,8 @@ export interface Order {
   readonly manual: boolean;
   /** Set on an order that the venue made, to close the account's position. It has no client id. */
   readonly forced?: Forced;
+  /** Of a forced order: it leaves some of the position. */
+  readonly closesPart?: boolean;
   readonly createdAtMs: number;
   readonly updatedAtMs: number;
   readonly tags: Tags;

@@ -12,6 +12,7 @@ const ORDER_TYPES = { limit: 0, 'post-only': 1, ioc: 2, fok: 3 } as const;
 const CANCEL_REASONS: Readonly<Record<string, number>> = { unfilled: 2, 'self-trade': 3, [COD_REASON]: 4 };
 const DEAL_ROW_LENGTHS = { short: 19, current: 24, long: 26 } as const;
 const QUOTE_STREAMS = 2;
+const LIQUIDATION = 2;
 
 /** Amounts are raw. */
 export interface Deal {
@@ -82,10 +83,11 @@ export class Account {
     const isTaker = fill.liquidity === 'taker';
     const aggressorSide = isTaker === (fill.order.side === 'buy') ? 0 : 1;
     const [takerId, makerId] = isTaker ? [OWN_CLIENT_ID, counterpartyId] : [counterpartyId, OWN_CLIENT_ID];
+    const dealType = fill.order.forced === 'liquidation' ? LIQUIDATION : 0;
     const row = [
       ...this.sharedFields(fill.order),
       ...[Math.floor(fill.atMs), id, aggressorSide, price, size, volume, delta, counterpartyId],
-      ...[fill.order.tags.byVolume ? 1 : 0, takerId, 0, 0, makerId, liquiditySource, 0, ''],
+      ...[fill.order.tags.byVolume ? 1 : 0, takerId, 0, dealType, makerId, liquiditySource, 0, ''],
     ];
     return row.slice(0, DEAL_ROW_LENGTHS[this.context.switches.rows]);
   }
@@ -160,7 +162,7 @@ export class Account {
     const { symbol, side, tags } = fill.order;
     const { tick, lot } = catalog.listing(symbol);
     const markup = BigInt(side === 'buy' ? -switches.markupTicks : switches.markupTicks) * tick;
-    const price = BigInt(fill.price) * tick + markup;
+    const price = rawPrice(fill.price, tick) + markup;
     const size = BigInt(fill.size) * lot;
     // Volume is rounded to the quote currency's step in the maker's favour.
     const makerSells = (side === 'sell') === (fill.liquidity === 'maker');
@@ -221,10 +223,16 @@ export class Account {
       this.cancelReason(order),
       this.wireId(order),
       order.clientId !== undefined && /^\d+$/.test(order.clientId) ? BigInt(order.clientId) : 0,
-      atMarket ? 0 : BigInt(order.price) * tick,
+      atMarket ? 0 : rawPrice(order.price, tick),
       BigInt(order.size) * lot,
       this.remainingSize(order),
       Math.floor(order.createdAtMs),
     ];
   }
+}
+
+/** The price of a forced trade may lie between ticks. */
+function rawPrice(price: number, tick: bigint): bigint {
+  const whole = Math.floor(price);
+  return BigInt(whole) * tick + BigInt(Math.round((price - whole) * Number(tick)));
 }

@@ -1,5 +1,5 @@
 import type { Exchange } from '../exchange/exchange.js';
-import type { Order } from '../exchange/types.js';
+import type { Fill, Order } from '../exchange/types.js';
 import { type Booking, cancelEvent, type Holding, type Ledger, type OrderEvent } from './ledger.js';
 import { OWNER } from './signatures.js';
 import type { PacificaSwitches } from './switches.js';
@@ -82,7 +82,7 @@ export class AccountRows {
       a: sizes.text(size),
       te: `fulfill_${fill.liquidity}`,
       ts: effect,
-      tc: 'normal',
+      tc: causeOf(fill),
       f: fee,
       n: pnl,
       t: fill.atMs,
@@ -104,7 +104,7 @@ export class AccountRows {
       pnl,
       event_type: `fulfill_${fill.liquidity}`,
       side: effect,
-      cause: 'normal',
+      cause: causeOf(fill),
       created_at: fill.atMs,
     };
   }
@@ -112,7 +112,8 @@ export class AccountRows {
   streamedPositions(): object[] {
     return [...this.ledger.holdings.values()].map((holding) => {
       const { symbol: s, side: d, amount: a, entry_price: p } = this.positionTerms(holding);
-      return { s, d, a, p, m: '0', f: '0', i: false, l: null, t: holding.updatedAtMs };
+      const { funding: f, liquidation_price: l } = this.positionMoney(holding);
+      return { s, d, a, p, m: '0', f, i: false, l, t: holding.updatedAtMs };
     });
   }
 
@@ -120,9 +121,8 @@ export class AccountRows {
     return [...this.ledger.holdings.values()].map((holding) => ({
       ...this.positionTerms(holding),
       margin: '0',
-      funding: '0',
+      ...this.positionMoney(holding),
       isolated: false,
-      liquidation_price: null,
       created_at: holding.openedAtMs,
       updated_at: holding.updatedAtMs,
     }));
@@ -131,6 +131,14 @@ export class AccountRows {
   private positionTerms({ symbol, position }: Holding): Record<string, string> {
     const amount = this.exchange.market(symbol).sizes.text(Math.abs(position.size));
     return { symbol, side: position.size > 0 ? 'bid' : 'ask', amount, entry_price: position.entryPrice };
+  }
+
+  private positionMoney({ symbol, openedAtMs }: Holding): Record<string, string | null> {
+    const { ledger } = this.exchange;
+    return {
+      funding: ledger.fundingReceived(symbol, openedAtMs),
+      liquidation_price: ledger.liquidationPrice(symbol) ?? null,
+    };
   }
 
   private orderState(order: Order): object {
@@ -163,6 +171,11 @@ function orderIdentity(order: Order): object {
     reduce_only: order.tags.reduceOnly === true,
     created_at: order.createdAtMs,
   };
+}
+
+function causeOf({ order: { forced }, againstLiquidation }: Fill): string {
+  if (forced === 'liquidation' || againstLiquidation) return 'market_liquidation';
+  return forced ? 'settlement' : 'normal';
 }
 
 function orderType(order: Order): string {

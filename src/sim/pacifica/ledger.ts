@@ -4,7 +4,6 @@ import type { Fill, Lots, Order, OrderChange, Position } from '../exchange/types
 import type { SimBase } from '../venue.js';
 import type { PacificaSwitches } from './switches.js';
 
-const STARTING_BALANCE = 1_000_000;
 const MONEY_DECIMALS = 6;
 const FLAT: Position = { size: 0, entryPrice: '0' };
 
@@ -51,7 +50,6 @@ export function cancelEvent({ cancelReason }: Order): string | undefined {
 export class Ledger {
   readonly bookings: Booking[] = [];
   readonly holdings = new Map<string, Holding>();
-  balance = new Decimal(STARTING_BALANCE);
   private readonly eventsByOrder = new Map<number, OrderEvent[]>();
   private sequence = 1;
   private lastTradeId = 0;
@@ -124,7 +122,6 @@ export class Ledger {
     const fee = new Decimal(fill.fee).times(size).div(fill.size);
     const gain = new Decimal(prices.text(fill.price)).minus(before.entryPrice).times(sizes.text(closing));
     const pnl = (buys ? gain.neg() : gain).minus(fee).toDecimalPlaces(MONEY_DECIMALS);
-    this.balance = this.balance.plus(pnl);
     const [opens, closes] = buys
       ? (['open_long', 'close_short'] as const)
       : (['open_short', 'close_long'] as const);

@@ -4,27 +4,23 @@ import type { Side, Ticks } from '../exchange/types.js';
 export const AGGREGATION_LEVELS: readonly number[] = [1, 10, 100, 1_000, 10_000];
 
 const LISTED_AT_MS = Date.UTC(2025, 5, 1);
-const FUNDING_RATE = '0.0000125';
+/** That of a calm market. It is always shown as the past hour's, so a client must read the next one. */
+export const FUNDING_RATE = '0.0000125';
+export const MAX_LEVERAGE = 50;
 
-/** The middle of the book, to the tick. */
-export function markPrice(market: Market): Ticks | undefined {
-  const [bid, ask] = [market.best('buy'), market.best('sell')];
-  return bid === undefined || ask === undefined ? (bid ?? ask) : Math.round((bid + ask) / 2);
-}
-
-export function infoRow({ instrument, rulesMalformed }: Market): object {
+export function infoRow({ instrument, rulesMalformed, fundingRate }: Market): object {
   return {
     symbol: instrument.symbol,
     tick_size: instrument.tick,
     min_tick: '0',
     max_tick: '1000000',
     lot_size: rulesMalformed ? 'n/a' : instrument.lot,
-    max_leverage: 50,
+    max_leverage: MAX_LEVERAGE,
     isolated_only: false,
     min_order_size: instrument.minNotional ?? '0',
     max_order_size: instrument.maxNotional ?? '1000000000',
     funding_rate: FUNDING_RATE,
-    next_funding_rate: FUNDING_RATE,
+    next_funding_rate: fundingRate,
     created_at: LISTED_AT_MS,
     instrument_type: 'perpetual',
     base_asset: instrument.base,
@@ -32,14 +28,14 @@ export function infoRow({ instrument, rulesMalformed }: Market): object {
 }
 
 export function priceRow(market: Market, nowMs: number): object {
-  const mark = market.prices.text(markPrice(market) ?? 0);
+  const mark = market.markPrice();
   return {
     symbol: market.symbol,
     mark,
     mid: mark,
     oracle: mark,
     funding: FUNDING_RATE,
-    next_funding: FUNDING_RATE,
+    next_funding: market.fundingRate,
     open_interest: '0',
     volume_24h: '0',
     yesterday_price: mark,

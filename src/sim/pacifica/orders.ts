@@ -3,7 +3,6 @@ import type { NewOrder, Order, Side, Ticks } from '../exchange/types.js';
 import type { SimBase } from '../venue.js';
 import type { Action, Fields } from './actions.js';
 import { asText, type JsonObject } from './json.js';
-import { markPrice } from './market-rows.js';
 import { FROM_EXCHANGE, REFUSALS, type Refusal } from './refusals.js';
 import type { PacificaSwitches } from './switches.js';
 
@@ -172,24 +171,12 @@ export class OrderDesk {
   private breach(market: Market, request: NewOrder): Refusal | undefined {
     const rule = market.breach(request.price, request.size);
     if (rule) return FROM_EXCHANGE[rule];
-    const mark = markPrice(market);
+    const mark = market.mark();
     if (mark !== undefined && Math.abs(request.price / mark - 1) * 10_000 > this.switches.priceBandBps) {
       return REFUSALS.outsideBand;
     }
     if (request.tags?.reduceOnly) return reduceOnlyBreach(market, request.side, request.size);
-    return this.lacksMargin(request) ? REFUSALS.noFunds : undefined;
-  }
-
-  private lacksMargin(request: NewOrder): boolean {
-    const { exchange } = this.base;
-    if (!exchange.covers(request, Number(request.tags?.replaces))) return true;
-    if (this.switches.maxOpenNotionalUsd === Number.POSITIVE_INFINITY) return false;
-    let notional = Number(exchange.market(request.symbol).value(request.price, request.size));
-    for (const { id, symbol, price, size, filled } of exchange.openOrders()) {
-      if (id !== request.tags?.replaces)
-        notional += Number(exchange.market(symbol).value(price, size - filled));
-    }
-    return notional > this.switches.maxOpenNotionalUsd;
+    return this.base.exchange.covers(request, Number(request.tags?.replaces)) ? undefined : REFUSALS.noFunds;
   }
 
   private pullUnbackedReduceOnly(symbol: string): void {

@@ -1,6 +1,7 @@
 import type { SimBase } from '../venue.js';
 import type { AccountFeed } from './account-feed.js';
 import type { AccountRows } from './account-rows.js';
+import type { Balance } from './balance.js';
 import type { Credits } from './credits.js';
 import type { Gateway } from './gateway.js';
 import type { Ledger } from './ledger.js';
@@ -12,6 +13,7 @@ import type { Topics } from './topics.js';
 export interface Parts {
   readonly base: SimBase;
   readonly switches: PacificaSwitches;
+  readonly balance: Balance;
   readonly credits: Credits;
   readonly gateway: Gateway;
   readonly ledger: Ledger;

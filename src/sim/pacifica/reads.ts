@@ -1,7 +1,6 @@
-import { Decimal } from 'decimal.js';
 import { AGGREGATION_LEVELS, bookLevels, infoRow, priceRow } from './market-rows.js';
 import type { Parts } from './parts.js';
-import { invalid, type Refusal } from './refusals.js';
+import { invalid, REFUSALS, type Refusal } from './refusals.js';
 import { OWNER, publicKey } from './signatures.js';
 
 const DEFAULT_PAGE_SIZE = 100;
@@ -23,6 +22,8 @@ export const READS = new Map<string, Read>([
   ['/trades/history', forAccount(tradeHistory)],
   ['/positions', forAccount(positions)],
   ['/account', account],
+  ['/account/settings', forAccount(({ balance }) => ({ kind: 'read', data: balance.settings() }))],
+  ['/funding/history', forAccount(fundingHistory)],
 ]);
 
 export function notFound(text: string): Refusal {
@@ -89,25 +90,14 @@ function tradeHistory(parts: Parts, query: URLSearchParams): Reading {
   return page(parts, query, bookings, (booking) => parts.rows.pastTrade(booking));
 }
 
-function account({ base, ledger }: Parts, query: URLSearchParams): Reading {
+function account({ base, balance }: Parts, query: URLSearchParams): Reading {
   if (query.get('account') !== OWNER.address) return notFound('Account not found');
-  const [market] = base.exchange.markets.values();
-  const rate = (bps = 0): string => new Decimal(bps).div(10_000).toFixed();
-  const balance = ledger.balance.toFixed();
-  const data = {
-    balance,
-    account_equity: balance,
-    available_to_spend: balance,
-    available_to_withdraw: balance,
-    total_margin_used: '0',
-    fee_level: 0,
-    maker_fee: rate(market?.instrument.makerFeeBps),
-    taker_fee: rate(market?.instrument.takerFeeBps),
-    positions_count: ledger.holdings.size,
-    orders_count: base.exchange.openOrders().length,
-    updated_at: base.now(),
-  };
-  return { kind: 'read', data };
+  return base.balanceFeed === 'down' ? REFUSALS.serverError : { kind: 'read', data: balance.row() };
+}
+
+function fundingHistory(parts: Parts, query: URLSearchParams): Reading {
+  const payments = parts.base.listedBills().filter((bill) => bill.kind === 'funding');
+  return page(parts, query, payments, (payment) => parts.balance.fundingRow(payment));
 }
 
 /** The cursor holds the last id sent, so rows that arrive between pages shift nothing. */

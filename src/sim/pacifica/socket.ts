@@ -146,6 +146,7 @@ export class PacificaSocket implements Session<string> {
           opening: () => marketFeed.bookFrame(market, level),
         };
       case 'account_order_updates':
+      case 'account_info':
       case 'account_trades':
         return address ? { topic: `${source}/${address}` } : undefined;
       case 'account_positions':

@@ -58,8 +58,8 @@ export interface PacificaSwitches {
 
   /** An instrument's own `maxOrders` comes first. */
   readonly maxOrdersPerSymbol: number;
-  /** Stands in for margin: a cap on the value of all open orders. */
-  readonly maxOpenNotionalUsd: number;
+  /** Spot holdings, which `account_equity` counts in full although they back no position. */
+  readonly spotValueUsd: number;
   readonly priceBandBps: number;
   readonly maxExpiryWindowMs: number;
   readonly maxClockLeadMs: number;
@@ -129,7 +129,7 @@ export const DEFAULT_SWITCHES: PacificaSwitches = {
   reportsCredits: 'always',
   cachesInfo: false,
   maxOrdersPerSymbol: 200,
-  maxOpenNotionalUsd: Number.POSITIVE_INFINITY,
+  spotValueUsd: 0,
   priceBandBps: Number.POSITIVE_INFINITY,
   maxExpiryWindowMs: 60_000,
   maxClockLeadMs: 5_000,

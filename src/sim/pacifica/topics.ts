@@ -16,6 +16,10 @@ export class Topics {
     if (subscribers?.size === 0) this.subscribers.delete(topic);
   }
 
+  has(topic: string): boolean {
+    return this.subscribers.has(topic);
+  }
+
   /** Builds the frame only if somebody listens. */
   publish(topic: string, build: () => object | undefined): void {
     const subscribers = this.subscribers.get(topic);

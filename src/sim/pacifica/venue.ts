@@ -3,6 +3,7 @@ import { SimBase, type SimOptions, type SimVenue } from '../venue.js';
 import type { WireServer } from '../wire.js';
 import { AccountFeed } from './account-feed.js';
 import { AccountRows } from './account-rows.js';
+import { Balance } from './balance.js';
 import { Credits } from './credits.js';
 import { Gateway } from './gateway.js';
 import { Ledger } from './ledger.js';
@@ -68,7 +69,8 @@ function assemble(options: SimOptions<PacificaSwitches>): Parts {
   const marketFeed = new MarketFeed(base, switches, ledger, topics);
   const credits = new Credits(base, switches, options.liftLimits ?? false);
   const gateway = new Gateway(base, switches, credits, accountFeed);
-  return { base, switches, topics, ledger, rows, accountFeed, marketFeed, credits, gateway };
+  const balance = new Balance(base, switches, topics);
+  return { base, switches, balance, topics, ledger, rows, accountFeed, marketFeed, credits, gateway };
 }
 
 function serve(parts: Parts): WireServer {

@@ -77,7 +77,7 @@ describe('placing', () => {
     for (let index = 0; index < 200; index += 1) place({ clientOid: `q-${index}` });
     expect(place({ clientOid: 'over' }).code).toBe('45118');
     expect(sim.counters.capRefusals).toBe(1);
-    const poor = classic({ balance: 300 });
+    const poor = classic({}, { balance: '300' });
     expect([poor.place().code, poor.place({ clientOid: 'q-2' }).code]).toEqual(['00000', '40762']);
   });
 
@@ -105,14 +105,9 @@ describe('placing', () => {
     });
   });
 
-  it('sizes a coin future in the base coin and charges its fee in that coin', () => {
-    const { place, get, exchange } = classic();
-    const coin = { symbol: 'ETHUSD', productType: 'COIN-FUTURES' };
-    place({ ...coin, marginCoin: 'ETH' });
-    exchange.forceFill(1);
-    expect(get('order/fills', coin).data.fillList).toMatchObject([
-      { baseVolume: '1', feeDetail: [{ feeCoin: 'ETH', totalFee: '-0.0002' }] },
-    ]);
+  it('lists no coin futures', () => {
+    const answer = classic().get('market/contracts', { productType: 'COIN-FUTURES' });
+    expect(answer).toMatchObject({ code: '00000', data: [] });
   });
 
   it('clears the whole product type on cancel-all, whatever the symbol', () => {

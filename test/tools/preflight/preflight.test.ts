@@ -283,7 +283,7 @@ describe('the trial order', () => {
   });
 
   it('gives the remedy for a refusal', async () => {
-    const { check } = await openDesk('bitget', { switches: { balance: 0 } }).run({ trade: TRADE });
+    const { check } = await openDesk('bitget', { balance: '0' }).run({ trade: TRADE });
     expect(check('trial: place')).toMatchObject({ status: 'fail', remedy: 'fund the test account' });
   });
 

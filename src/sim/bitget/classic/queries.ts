@@ -3,20 +3,13 @@ import { type Account, idsOf } from '../account.js';
 import type { Contract } from '../contracts.js';
 import type { Routes } from '../endpoints.js';
 import { closedOrders, fillPage, isQueryable, orderPage } from '../history.js';
+import { checkBalanceFeed } from '../money.js';
 import type { Params } from '../params.js';
 import { Refusal } from '../refusal.js';
 import { levelNumbers, timeText } from '../wire-text.js';
+import { balanceRows } from './money.js';
 import { checkMarginCoin } from './orders.js';
-import {
-  balanceRow,
-  balanceRows,
-  contractRow,
-  fillRow,
-  orderDetail,
-  orderRow,
-  positionRow,
-  statusOf,
-} from './rows.js';
+import { contractRow, fillRow, orderDetail, orderRow, positionRow, statusOf } from './rows.js';
 
 /** Everything on the Classic API but order requests. */
 export function classicQueryRoutes(account: Account): Routes {
@@ -32,7 +25,8 @@ export function classicQueryRoutes(account: Account): Routes {
     'GET /api/v2/mix/market/contracts': {
       perSecond: 20,
       unsigned: true,
-      handle: (params) => account.contracts.listed('classic', params).map(contractRow),
+      handle: (params) =>
+        account.contracts.listed('classic', params).map((contract) => contractRow(account, contract)),
     },
     'GET /api/v2/mix/market/merge-depth': {
       perSecond: 20,
@@ -65,12 +59,15 @@ export function classicQueryRoutes(account: Account): Routes {
     'GET /api/v2/mix/account/account': { perSecond: 10, handle: (params) => accountDetail(account, params) },
     'GET /api/v2/mix/account/accounts': {
       perSecond: 10,
-      handle: (params) => balanceRows(account, selected(params)),
+      handle: (params) => {
+        checkBalanceFeed(account);
+        return balanceRows(account, selected(params), 'rest');
+      },
     },
     'POST /api/v2/mix/account/set-leverage': {
       perSecond: 5,
       handle: (params) => {
-        account.margin.setLeverage(marginedContract(account, params), params);
+        marginedContract(account, params).setLeverage(params);
         return accountDetail(account, params);
       },
     },
@@ -103,9 +100,12 @@ function marginedContract(account: Account, params: Params): Contract {
 
 function accountDetail(account: Account, params: Params): object {
   const contract = marginedContract(account, params);
+  checkBalanceFeed(account);
   return {
-    ...balanceRow(account, contract.marginCoin),
-    crossedMarginLeverage: account.margin.leverage(contract),
+    ...balanceRows(account, [contract], 'rest')[0],
+    isolatedLongLever: contract.market.leverage,
+    isolatedShortLever: contract.market.leverage,
+    crossedMarginLeverage: contract.market.leverage,
     marginMode: account.marginMode(contract),
     posMode: account.switches.positionMode,
   };

@@ -4,17 +4,17 @@ import type { Fill, Order, OrderChange, Side } from '../../exchange/types.js';
 import { type Account, idsOf } from '../account.js';
 import { type Contract, listingFields } from '../contracts.js';
 import { wireId } from '../ids.js';
-import { type Holding, markOf, profitAt } from '../positions.js';
+import { type Holding, marginOf, profitAt } from '../positions.js';
 import { forceOf, notesOf, stpModeOf } from '../terms.js';
-import { amountText, negated, timeText } from '../wire-text.js';
+import { negated, timeText } from '../wire-text.js';
 
-export function contractRow(contract: Contract): object {
+export function contractRow({ switches }: Account, contract: Contract): object {
   const { instrument, tradable, rulesMalformed } = contract.market;
   const [prices, sizes] = [new Grid(instrument.tick), new Grid(instrument.lot)];
   return {
-    ...listingFields(contract),
+    ...listingFields(contract, switches),
     supportMarginCoins: [contract.marginCoin],
-    symbolType: 'perpetual',
+    symbolType: contract.market.expiresAtMs === undefined ? 'perpetual' : 'delivery',
     symbolStatus: tradable ? 'normal' : 'maintain',
     pricePlace: String(prices.decimals),
     priceEndStep: new Decimal(10).pow(prices.decimals).times(prices.step).toFixed(),
@@ -46,13 +46,14 @@ function requestSideOf(account: Account, order: Order): Side {
   return leg === 'long' ? 'buy' : 'sell';
 }
 
-/** A fee paid is negative. */
-function orderFee(contract: Contract, order: Order): string {
-  return negated(contract.inMarginCoin(order.fee, contract.market.averagePrice(order)));
+function sourceOf({ forced, manual }: Order): string {
+  if (forced) return 'SYS';
+  return manual ? 'WEB' : 'API';
 }
 
-function fillFee(contract: Contract, { fee, price }: Fill): string {
-  return negated(contract.inMarginCoin(fee, contract.market.prices.text(price)));
+function orderSourceOf({ forced, tags }: Order): string {
+  if (forced === 'liquidation') return 'liquidation';
+  return tags.replacement ? 'modify_order_limit' : 'normal';
 }
 
 function orderFields(account: Account, order: Order): object {
@@ -71,11 +72,11 @@ function orderFields(account: Account, order: Order): object {
     tradeSide: account.tradeSideOf(order),
     marginMode: notes.marginMode,
     marginCoin: contract.marginCoin,
-    leverage: String(account.margin.leverage(contract)),
+    leverage: String(contract.market.leverage),
     stpMode: stpModeOf(order),
     presetStopSurplusPrice: notes.takeProfit ?? '',
     presetStopLossPrice: notes.stopLoss ?? '',
-    enterPointSource: order.manual ? 'WEB' : 'API',
+    enterPointSource: sourceOf(order),
     cTime: timeText(order.createdAtMs),
     uTime: timeText(order.updatedAtMs),
   };
@@ -89,9 +90,9 @@ function restOrderFields(account: Account, order: Order): object {
     baseVolume: contract.market.sizes.text(order.filled),
     quoteVolume: order.filledValue,
     priceAvg: order.filled === 0 ? '' : contract.market.averagePrice(order),
-    fee: orderFee(contract, order),
+    fee: negated(order.fee),
     reduceOnly: notesOf(order).reduceOnly ? 'YES' : 'NO',
-    orderSource: order.tags.replacement ? 'modify_order_limit' : 'normal',
+    orderSource: orderSourceOf(order),
   };
 }
 
@@ -116,7 +117,7 @@ export function orderPush(account: Account, change: OrderChange): object {
     accBaseVolume: market.sizes.text(order.filled),
     reduceOnly: notesOf(order).reduceOnly ? 'yes' : 'no',
     notionalUsd: market.value(order.price, order.size),
-    feeDetail: [{ feeCoin: marginCoin, fee: orderFee(contract, order) }],
+    feeDetail: [{ feeCoin: marginCoin, fee: negated(order.fee) }],
   };
   if (change.kind !== 'fill') return push;
   const { fill } = change;
@@ -126,7 +127,7 @@ export function orderPush(account: Account, change: OrderChange): object {
     fillPrice: market.prices.text(fill.price),
     baseVolume: market.sizes.text(fill.size),
     fillTime: timeText(fill.atMs),
-    fillFee: fillFee(contract, fill),
+    fillFee: negated(fill.fee),
     fillFeeCoin: marginCoin,
     fillNotionalUsd: fill.value,
     tradeScope: fill.liquidity === 'maker' ? 'M' : 'T',
@@ -138,7 +139,7 @@ export function orderPush(account: Account, change: OrderChange): object {
 export function fillRow(account: Account, fill: Fill): object {
   const { order } = fill;
   const contract = account.contractOf(order);
-  const fee = { feeCoin: contract.marginCoin, totalFee: fillFee(contract, fill) };
+  const fee = { feeCoin: contract.marginCoin, totalFee: negated(fill.fee) };
   return {
     tradeId: wireId('fill', fill.id),
     orderId: wireId('order', order.id),
@@ -151,6 +152,7 @@ export function fillRow(account: Account, fill: Fill): object {
     tradeScope: fill.liquidity,
     tradeSide: account.tradeSideOf(order),
     posMode: account.switches.positionMode,
+    enterPointSource: sourceOf(order).toLowerCase(),
     cTime: timeText(fill.atMs),
     feeDetail: [{ ...fee, deduction: 'no', totalDeductionFee: '0' }],
   };
@@ -167,8 +169,10 @@ export function fillPush(account: Account, fill: Fill): object {
 
 function positionFields(account: Account, holding: Holding): object {
   const { contract, entryPrice } = holding;
+  const { ledger } = account.exchange;
   const size = Math.abs(holding.size);
-  const markPrice = markOf(holding);
+  const funding = ledger.fundingReceived(contract.symbol, holding.createdAtMs);
+  const markPrice = contract.market.markPrice();
   return {
     marginCoin: contract.marginCoin,
     marginMode: account.marginMode(contract),
@@ -178,10 +182,12 @@ function positionFields(account: Account, holding: Holding): object {
     available: contract.market.sizes.text(size - account.locked(holding)),
     openPriceAvg: entryPrice,
     markPrice,
-    marginSize: contract.inMarginCoin(amountText(account.margin.forHolding(holding)), entryPrice),
+    marginSize: marginOf(holding),
     unrealizedPL: profitAt(holding, size, markPrice),
     achievedProfits: holding.realised,
-    liquidationPrice: '0',
+    liquidationPrice: ledger.liquidationPrice(contract.symbol) ?? '0',
+    keepMarginRate: contract.market.maintenanceRate,
+    totalFee: funding === '0' ? '' : funding,
     cTime: timeText(holding.createdAtMs),
     uTime: timeText(holding.updatedAtMs),
   };
@@ -193,7 +199,7 @@ export function positionRow(account: Account, holding: Holding): object {
     symbol: contract.symbol,
     ...positionFields(account, holding),
     locked: contract.market.sizes.text(account.locked(holding)),
-    leverage: String(account.margin.leverage(contract)),
+    leverage: String(contract.market.leverage),
   };
 }
 
@@ -204,27 +210,6 @@ export function positionPush(account: Account, holding: Holding): object {
     instId: contract.symbol,
     ...positionFields(account, holding),
     frozen: contract.market.sizes.text(account.locked(holding)),
-    leverage: account.margin.leverage(contract),
+    leverage: contract.market.leverage,
   };
-}
-
-export function balanceRow(account: Account, marginCoin: string): object {
-  const equity = amountText(account.switches.balance);
-  const available = amountText(account.freeMargin());
-  return {
-    marginCoin,
-    available,
-    locked: '0',
-    crossedMaxAvailable: available,
-    isolatedMaxAvailable: available,
-    maxTransferOut: available,
-    accountEquity: equity,
-    usdtEquity: equity,
-    unrealizedPL: '0',
-  };
-}
-
-/** One row for each margin coin of these contracts. */
-export function balanceRows(account: Account, contracts: readonly Contract[]): object[] {
-  return [...new Set(contracts.map(({ marginCoin }) => marginCoin))].map((coin) => balanceRow(account, coin));
 }

@@ -6,10 +6,12 @@ import type { AccountFeed } from '../account-feed.js';
 import { isProduct } from '../contracts.js';
 import { wireId } from '../ids.js';
 import type { MarketFeed } from '../market-feed.js';
+import { tickerFields } from '../money.js';
 import type { Params } from '../params.js';
 import type { Channel, Streams } from '../sockets.js';
 import { levelTexts, timeText } from '../wire-text.js';
-import { balanceRows, fillPush, orderPush, positionPush } from './rows.js';
+import { balanceRows } from './money.js';
+import { fillPush, orderPush, positionPush } from './rows.js';
 
 const BOOKS = new Map([
   ['books', { levels: 500, intervalMs: 150, updates: true }],
@@ -36,10 +38,20 @@ export class ClassicStreams implements Streams {
     const contract = contracts.find(arg.peek('instId'));
     const name = arg.peek('channel') ?? '';
     const book = BOOKS.get(name);
-    if (!contract?.listedOn('classic') || !contract.market.listed || (!book && name !== 'trade'))
+    if (
+      !contract?.listedOn('classic') ||
+      !contract.market.listed ||
+      (!book && name !== 'trade' && name !== 'ticker')
+    )
       return undefined;
     if (arg.peek('instType')?.toUpperCase() !== contract.product) return SILENT;
     const { market } = contract;
+    if (name === 'ticker') {
+      return this.marketFeed.ticker(() => ({
+        instId: contract.symbol,
+        ...tickerFields(this.account, contract, 'stream'),
+      }));
+    }
     if (!book) {
       return this.marketFeed.trades(contract.symbol, (trade) => ({
         ts: timeText(trade.atMs),
@@ -74,19 +86,23 @@ export class ClassicStreams implements Streams {
       );
     }
     if (scope === 'default' && name === 'account') {
-      return this.wholeState(covers, () => balanceRows(account, contracts));
+      const rows = (): object[] => balanceRows(account, contracts, 'stream');
+      return accountFeed.balance('snapshot', ({ kind }) => kind === 'transfer', rows);
     }
+    if (scope === 'default' && name === 'adl-noti') return accountFeed.deleverageNotices();
     if (scope !== 'default' && account.contracts.find(scope) === undefined) return undefined;
     if (name === 'orders') {
       return (push) =>
         accountFeed.orders.add((change) => {
-          if (covers(change.order)) push('snapshot', JSON.stringify([orderPush(account, change)]));
+          if (covers(change.order) && accountFeed.tellsOf(change.order))
+            push('snapshot', JSON.stringify([orderPush(account, change)]));
         });
     }
     if (name !== 'fill') return undefined;
     return (push) =>
       accountFeed.fills.add((fill) => {
-        if (covers(fill.order)) push('snapshot', JSON.stringify([fillPush(account, fill)]));
+        if (covers(fill.order) && accountFeed.tellsOf(fill.order))
+          push('snapshot', JSON.stringify([fillPush(account, fill)]));
       });
   }
 

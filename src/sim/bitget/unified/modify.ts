@@ -98,7 +98,7 @@ export class UnifiedModifier {
       exchange.cancel(order.id, 'modify');
       return 'settled';
     }
-    if (size <= order.filled || !account.canGrow(order, price, size)) return 'failed';
+    if (size <= order.filled || !account.canGrow(order, size)) return 'failed';
     if (type === 'post-only' && contract.market.wouldCross(order.side, price)) {
       if (switches.crossingModify === 'cancelled') exchange.cancel(order.id, 'would-cross');
       return 'settled';

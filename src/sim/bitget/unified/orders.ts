@@ -38,6 +38,7 @@ export function unifiedOrderRoutes(account: Account): Routes {
       perSecond: 10,
       action: 'amend',
       items,
+      cost: (params) => modifyBatchCost(account, params.items()),
       handle: (params) => modifyBatch(account, modifier, params),
     },
     'POST /api/v3/trade/cancel-order': {
@@ -131,12 +132,24 @@ function cancelBatch(account: Account, modifier: UnifiedModifier, params: Params
   });
 }
 
+function modifyBatchCost(account: Account, items: readonly Params[]): number {
+  const { batchModifyCost } = account.switches;
+  if (batchModifyCost === 'request' || items.length === 0) return 1;
+  if (batchModifyCost === 'order') return items.length;
+  const symbols = items.map((item) => account.describe('amend', item).symbol);
+  const tens = [...new Set(symbols)].map((one) =>
+    Math.ceil(symbols.filter((symbol) => symbol === one).length / 10),
+  );
+  return tens.reduce((sum, count) => sum + count);
+}
+
 function modifyBatch(account: Account, modifier: UnifiedModifier, params: Params): object[] {
   const seen = new Set<number>();
   return runBatch(params, (item) => {
     const order = namedOrder(account, item);
     if (order && seen.has(order.id)) throw new Refusal('bad-parameter', 'an order comes once in a batch');
     if (order) seen.add(order.id);
+    if (order?.tags.marginMode === 'isolated') throw new Refusal('not-modifiable', 'it is isolated');
     return modifier.modify(order, item, 'batch');
   });
 }

@@ -1,13 +1,14 @@
 import type { Order } from '../../exchange/types.js';
 import type { Account } from '../account.js';
 import { type Contract, productOf } from '../contracts.js';
-import type { Route, Routes } from '../endpoints.js';
+import type { Routes } from '../endpoints.js';
 import { closedOrders, fillPage, isQueryable, orderPage } from '../history.js';
 import type { Params } from '../params.js';
 import { Refusal } from '../refusal.js';
 import { levelNumbers, timeText } from '../wire-text.js';
+import { managementRoute } from './money.js';
 import { listOf } from './orders.js';
-import { assets, fillRow, instrumentRow, orderRow, positionRow } from './rows.js';
+import { fillRow, instrumentRow, orderRow, positionRow } from './rows.js';
 
 const MAX_SPAN_DAYS = 30;
 
@@ -26,7 +27,7 @@ export function unifiedQueryRoutes(account: Account): Routes {
       handle: (params) =>
         params.peek('category') === 'SPOT'
           ? []
-          : account.contracts.listed('unified', params).map(instrumentRow),
+          : account.contracts.listed('unified', params).map((contract) => instrumentRow(account, contract)),
     },
     'GET /api/v3/market/orderbook': {
       perSecond: 20,
@@ -44,12 +45,11 @@ export function unifiedQueryRoutes(account: Account): Routes {
       perSecond: 20,
       handle: (params) => positions(account, params),
     },
-    'GET /api/v3/account/assets': managementRoute(account, assets),
-    'GET /api/v3/account/settings': managementRoute(account, settings),
+    'GET /api/v3/account/settings': managementRoute(account, 20, () => settings(account)),
     'POST /api/v3/account/set-leverage': {
       perSecond: 10,
       handle: (params) => {
-        account.margin.setLeverage(account.contracts.named('unified', params), params);
+        account.contracts.named('unified', params).setLeverage(params);
         return 'success';
       },
     },
@@ -63,18 +63,8 @@ export function unifiedQueryRoutes(account: Account): Routes {
   };
 }
 
-function managementRoute(account: Account, read: (account: Account) => object): Route {
-  return {
-    perSecond: 20,
-    handle: () => {
-      if (!account.switches.managementPermission) throw new Refusal('no-permission', 'UTA management');
-      return read(account);
-    },
-  };
-}
-
 function settings(account: Account): object {
-  const { switches, contracts, margin } = account;
+  const { switches, contracts } = account;
   return {
     uid: '7000001',
     accountMode: switches.accountMode,
@@ -86,7 +76,7 @@ function settings(account: Account): object {
       category: contract.product,
       symbol: contract.symbol,
       marginMode: account.marginMode(contract),
-      leverage: String(margin.leverage(contract)),
+      leverage: String(contract.market.leverage),
     })),
     coinConfigList: [],
   };

@@ -3,24 +3,26 @@ import type { Fill, Order } from '../../exchange/types.js';
 import { type Account, idsOf } from '../account.js';
 import { type Contract, listingFields } from '../contracts.js';
 import { wireId } from '../ids.js';
-import { type Holding, legOpenedBy, markOf, profitAt } from '../positions.js';
+import { type Holding, legOpenedBy, marginOf, profitAt } from '../positions.js';
 import { forceOf, notesOf, stpModeOf } from '../terms.js';
-import { amountText, timeText } from '../wire-text.js';
+import { timeText } from '../wire-text.js';
 
 const CANCEL_REASONS: Readonly<Record<string, string>> = {
   'would-cross': 'post_only_fill_cancel',
   'self-trade': 'stp_cancel',
   modify: 'modify_limit_order',
   late: 'cancel_receiveWindow',
+  liquidation: 'burst_cancel',
+  deleverage: 'adl_cancel',
 };
 
-export function instrumentRow(contract: Contract): object {
+export function instrumentRow({ switches }: Account, contract: Contract): object {
   const { instrument, tradable, rulesMalformed } = contract.market;
   const [prices, sizes] = [new Grid(instrument.tick), new Grid(instrument.lot)];
   return {
     category: contract.product,
-    ...listingFields(contract),
-    type: 'perpetual',
+    ...listingFields(contract, switches),
+    type: contract.market.expiresAtMs === undefined ? 'perpetual' : 'delivery',
     symbolType: 'crypto',
     status: tradable ? 'online' : 'offline',
     pricePrecision: String(prices.decimals),
@@ -38,6 +40,12 @@ export function instrumentRow(contract: Contract): object {
 function statusOf({ switches }: Account, order: Order, resting: 'new' | 'live'): string {
   if (order.status === 'open') return order.filled > 0 ? 'partially_filled' : resting;
   return order.status === 'filled' ? 'filled' : switches.cancelledSpelling;
+}
+
+/** Deleveraging has none of its own. */
+function execTypeOf({ forced, closesPart }: Order): string {
+  if (forced === 'liquidation' && closesPart) return 'reduce';
+  return forced === undefined || forced === 'deleverage' ? 'normal' : forced;
 }
 
 function posSideOf(account: Account, order: Order): string {
@@ -80,6 +88,8 @@ export function orderRow(account: Account, order: Order): object {
     category: product,
     ...orderFields(account, order),
     orderStatus: statusOf(account, order, 'new'),
+    execType: execTypeOf(order),
+    delegateType: order.forced === 'liquidation' ? 'liquidation' : 'normal',
     posSide: posSideOf(account, order),
     reduceOnly: notesOf(order).reduceOnly ? 'YES' : 'NO',
     feeDetail: [order.filled > 0 ? { feeCoin: marginCoin, fee: order.fee } : { feeCoin: '', fee: '' }],
@@ -98,7 +108,7 @@ export function orderPush(account: Account, order: Order): object {
     feeDetail: order.filled > 0 ? [{ feeCoin: marginCoin, fee: order.fee }] : [],
     tradeSide: account.tradeSideOf(order),
     marginCoin,
-    leverage: String(account.margin.leverage(contract)),
+    leverage: String(contract.market.leverage),
   };
 }
 
@@ -137,7 +147,7 @@ function positionFields(account: Account, holding: Holding): object {
   const { contract } = holding;
   const size = Math.abs(holding.size);
   const locked = account.locked(holding);
-  const markPrice = markOf(holding);
+  const markPrice = contract.market.markPrice();
   return {
     symbol: contract.symbol,
     marginCoin: contract.marginCoin,
@@ -148,8 +158,9 @@ function positionFields(account: Account, holding: Holding): object {
     frozen: contract.market.sizes.text(locked),
     avgPrice: holding.entryPrice,
     markPrice,
-    leverage: String(account.margin.leverage(contract)),
+    leverage: String(contract.market.leverage),
     unrealisedPnl: profitAt(holding, size, markPrice),
+    mmr: contract.market.maintenanceRate,
     curRealisedPnl: holding.realised,
     createdTime: timeText(holding.createdAtMs),
     updatedTime: timeText(holding.updatedAtMs),
@@ -157,17 +168,22 @@ function positionFields(account: Account, holding: Holding): object {
 }
 
 export function positionRow(account: Account, holding: Holding): object {
+  const { ledger } = account.exchange;
+  const { symbol } = holding.contract;
   return {
     category: holding.contract.product,
     ...positionFields(account, holding),
     positionStatus: 'normal',
     total: holding.contract.market.sizes.text(Math.abs(holding.size)),
-    positionBalance: amountText(account.margin.forHolding(holding)),
-    liquidationPrice: '0',
+    positionBalance: marginOf(holding),
+    liquidationPrice: ledger.liquidationPrice(symbol) ?? '0',
+    totalFunding: ledger.fundingReceived(symbol, holding.createdAtMs),
   };
 }
 
 export function positionPush(account: Account, holding: Holding): object {
+  const { ledger } = account.exchange;
+  const { symbol } = holding.contract;
   const fields = positionFields(account, holding);
   if (holding.size === 0) {
     const blanks = { avgPrice: '', markPrice: '', unrealisedPnl: '', marginSize: '', liqPrice: '' };
@@ -177,23 +193,8 @@ export function positionPush(account: Account, holding: Holding): object {
     ...fields,
     positionStatus: 'opening',
     size: holding.contract.market.sizes.text(Math.abs(holding.size)),
-    marginSize: amountText(account.margin.forHolding(holding)),
-    liqPrice: '0',
-  };
-}
-
-export function assets(account: Account): object {
-  const equity = amountText(account.switches.balance);
-  const free = account.freeMargin();
-  const available = amountText(free);
-  return {
-    accountEquity: equity,
-    usdtEquity: equity,
-    effEquity: equity,
-    unrealisedPnl: '0',
-    imr: amountText(account.switches.balance - free),
-    mmr: '0',
-    mgnRatio: '0',
-    assets: [{ coin: 'USDT', equity, usdValue: equity, balance: equity, available, locked: '0', debt: '0' }],
+    marginSize: marginOf(holding),
+    liqPrice: ledger.liquidationPrice(symbol) ?? '',
+    totalFundingFee: ledger.fundingReceived(symbol, holding.createdAtMs),
   };
 }

@@ -4,10 +4,12 @@ import type { AccountFeed } from '../account-feed.js';
 import type { Endpoints } from '../endpoints.js';
 import { wireId } from '../ids.js';
 import type { MarketFeed } from '../market-feed.js';
+import { tickerFields } from '../money.js';
 import type { Params } from '../params.js';
 import type { Channel, Streams } from '../sockets.js';
 import { levelTexts, timeText } from '../wire-text.js';
-import { assets, fillPush, orderPush, positionPush } from './rows.js';
+import { assets } from './money.js';
+import { fillPush, orderPush, positionPush } from './rows.js';
 import { tradeOverSocket } from './socket-trading.js';
 
 const BOOKS = new Map([
@@ -35,6 +37,8 @@ export class UnifiedStreams implements Streams {
       return undefined;
     const { market } = contract;
     if (!market.listed) return undefined;
+    if (topic === 'ticker')
+      return this.marketFeed.ticker(() => tickerFields(this.account, contract, 'stream'));
     if (topic === 'publicTrade') {
       return this.marketFeed.trades(contract.symbol, (trade) => ({
         i: wireId('trade', trade.id),
@@ -72,14 +76,21 @@ export class UnifiedStreams implements Streams {
             if (this.isPushed(change)) push('snapshot', JSON.stringify([orderPush(account, change.order)]));
           });
       case 'fill':
-        return (push) => fills.add((fill) => push('snapshot', JSON.stringify([fillPush(account, fill)])));
+        return (push) =>
+          fills.add((fill) => {
+            if (this.accountFeed.tellsOf(fill.order))
+              push('snapshot', JSON.stringify([fillPush(account, fill)]));
+          });
       case 'position':
         return this.positions();
       case 'account':
-        return (push) => {
-          push('snapshot', JSON.stringify([assets(account)]));
-          return fills.add(() => push('update', JSON.stringify([assets(account)])));
-        };
+        return this.accountFeed.balance(
+          'update',
+          () => true,
+          () => [assets(account, 'stream')],
+        );
+      case 'adl-notification':
+        return this.accountFeed.deleverageNotices();
       default:
         return undefined;
     }
@@ -91,7 +102,7 @@ export class UnifiedStreams implements Streams {
 
   /** An order that never rested, such as a crossing post-only one, is first heard of when it trades or ends. */
   private isPushed({ kind, order }: OrderChange): boolean {
-    if (kind !== 'placed') return true;
+    if (kind !== 'placed') return this.accountFeed.tellsOf(order);
     if (order.type === 'ioc' || order.type === 'fok') return false;
     const { cancelReason } = this.account.current(order);
     return cancelReason !== 'would-cross' && cancelReason !== 'late';
