@@ -208,6 +208,16 @@ describe.each(['bitget', 'bitget-unified'] as const)('the bot on %s', (kind) => 
     await desk.finish();
   });
 
+  it('refills a level within 5 s of an add that was answered with 45001', async () => {
+    const desk = await openDesk(kind);
+    let faults = 1;
+    desk.rig.network.onMessage = (message) =>
+      asks(message, /place/) && faults-- > 0 ? refusal('45001') : undefined;
+    desk.fill(desk.best('buy'), '1');
+    await desk.until('the level', () => desk.resting('buy').length === 2, 5000);
+    expect(desk.rig.noticesOf('outcome').filter(({ outcome }) => outcome.kind === 'unknown')).toHaveLength(1);
+  });
+
   it.each(['45129', '25113', '25114', '25572', '25573', '25653'])(
     'takes %s for a race: it counts no reject, and repeats a cancel',
     async (code) => {
