@@ -81,7 +81,7 @@ describe('a refusal that can never succeed', () => {
     ['finery', /"reply":\{"id".*/, '"error":73}', '`role`'],
     ['finery', /"reply":\{"id".*/, '"error":36}', 'ask Finery'],
     ['deribit', /\b39=0(.*)\b58=success/, '39=8$158=forbidden', 'permission to trade'],
-    ['deribit-json-rpc', /"result":\{"(order|trades)".*/, '"error":{"code":13021}}', 'permission to trade'],
+    ['deribit-json-rpc', /"result":.*"order":.*/, '"error":{"code":13021}}', 'permission to trade'],
   ] as const)('halts the market on %s at once, with the remedy', async (kind, accepted, refused, remedy) => {
     const rig = await createRig({ venues: { v: kind } });
     rig.network.onMessage = (message) =>
