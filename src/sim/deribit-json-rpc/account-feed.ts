@@ -1,9 +1,9 @@
 import type { Market } from '../exchange/market.js';
 import type { OrderChange } from '../exchange/types.js';
 import { Listeners } from '../listeners.js';
-import type { Account } from './account.js';
 import { intervalMs, Pace } from './pace.js';
 import type { Parts } from './parts.js';
+import type { Positions } from './positions.js';
 import type { Feed, Publish, Stream } from './subscriptions.js';
 
 const ORDER_CHANNEL = /^user\.(orders|trades|changes)\.(.+)\.(\w+)$/;
@@ -15,11 +15,15 @@ export class AccountFeed implements Feed {
   private gathered: OrderChange[] | undefined;
 
   constructor(
-    private readonly parts: Pick<Parts, 'base' | 'switches' | 'listing' | 'platform' | 'rows' | 'bump'>,
-    private readonly account: Account,
+    private readonly parts: Pick<
+      Parts,
+      'base' | 'switches' | 'listing' | 'platform' | 'rows' | 'bump' | 'forced'
+    >,
+    private readonly positions: Positions,
     private readonly internalDelayMs: number | undefined,
   ) {
     parts.base.exchange.onOrder((change) => {
+      if (!parts.forced.shows(change.order)) return;
       if (this.gathered) this.gathered.push(change);
       else this.batches.emit([change]);
     });
@@ -76,7 +80,7 @@ export class AccountFeed implements Feed {
     const trades = fills.map((fill) => rows.trade(fill));
     const lagMs = switches.notificationLagMs + Math.max(...latest.map((order) => bump.delayOf(order)));
     if (topic === 'changes') {
-      const positions = fills.slice(-1).map(({ position }) => this.account.position(market, position));
+      const positions = fills.slice(-1).map(({ position }) => this.positions.row(market, position));
       publish({ instrument_name: market.symbol, orders, trades, positions }, lagMs);
     } else if (topic === 'orders') {
       for (const data of isRaw ? orders : [orders]) publish(data, lagMs);

@@ -18,6 +18,7 @@ export class Call {
     private readonly params: Readonly<Record<string, unknown>>,
     /** Undefined over HTTP, where every value arrives as text. */
     readonly connection: Connection | undefined,
+    private readonly takesNumbersAsText = true,
   ) {}
 
   socket(): Connection {
@@ -67,7 +68,8 @@ export class Call {
   number(name: string): number | undefined {
     const value = this.params[name];
     if (value === undefined) return undefined;
-    const number = !this.connection && typeof value === 'string' && value !== '' ? Number(value) : value;
+    const number =
+      this.takesNumbersAsText && typeof value === 'string' && value !== '' ? Number(value) : value;
     if (typeof number === 'number' && Number.isFinite(number)) return number;
     throw badParam(name, 'must be a number');
   }

@@ -36,6 +36,7 @@ const CODES = {
   unauthorized: 13_009,
   orderbook_closed: 13_019,
   forbidden: 13_021,
+  temporarily_unavailable: 13_028,
   mmp_trigger: 13_030,
   non_unique_order_label: 13_032,
   mmp_disabled: 13_040,

@@ -61,7 +61,8 @@ export class Gateway implements WireServer {
     connection.heard();
     const fits = Buffer.byteLength(text) <= MAX_REQUEST_BYTES;
     if (fits && jsonrpc === '2.0' && hasId && typeof method === 'string' && isObject(params)) {
-      this.router.route(new Call(method, params, connection), reply);
+      const takesText = this.parts.switches.numbersAsText === 'accepted';
+      this.router.route(new Call(method, params, connection, takesText), reply);
     } else {
       reply({ error: new RpcError('Invalid Request') });
     }

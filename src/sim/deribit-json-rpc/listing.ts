@@ -12,18 +12,26 @@ const KINDS = ['future', 'option', 'spot', 'future_combo', 'option_combo', 'comb
 /** Finds the markets that a call or a channel names. */
 export class Listing {
   readonly currencies: readonly string[];
+  /** With those that have been delisted, whose history stays. */
+  private readonly all: readonly Market[];
 
   constructor(
     private readonly exchange: Exchange,
     private readonly switches: DeribitJsonRpcSwitches,
   ) {
+    this.all = exchange.ledger.currencies.flatMap((currency) => exchange.ledger.marketsIn(currency));
     this.currencies = [...new Set([...ALWAYS_LISTED, ...this.select().map(settlementCurrency)])];
   }
 
   named(call: Call): Market {
-    const market = this.exchange.markets.get(call.required('instrument_name'));
-    if (!market) throw badParam('instrument_name', 'instrument not found');
+    const name = call.required('instrument_name');
+    const market = this.all.find(({ symbol }) => symbol === name);
+    if (!market || !this.isKnown(market)) throw badParam('instrument_name', 'instrument not found');
     return market;
+  }
+
+  isKnown(market: Market): boolean {
+    return market.listed || (market.expiresAtMs !== undefined && this.switches.knowsExpired);
   }
 
   currency(call: Call): string {
@@ -57,7 +65,7 @@ export class Listing {
   }
 
   select(kind = 'any', currency = 'any'): Market[] {
-    return [...this.exchange.markets.values()].filter(
+    return this.all.filter(
       (market) =>
         (kind === 'any' || kind === contractOf(market).kind) &&
         (currency === 'any' || currency.toUpperCase() === settlementCurrency(market)),

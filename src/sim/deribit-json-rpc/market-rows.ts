@@ -13,7 +13,10 @@ import type { DeribitJsonRpcSwitches } from './switches.js';
 
 const LISTED_AT_MS = Date.UTC(2022, 2, 15, 8);
 const NEVER_MS = Date.UTC(3000, 0, 1, 8);
-const BPS = 10_000;
+
+export function feeRate(bps: number): Float {
+  return float(new Decimal(bps).div(10_000));
+}
 
 export function contractSize(market: Market): string {
   return contractOf(market).option ? '1' : market.sizes.step;
@@ -30,6 +33,7 @@ export class MarketRows {
     'public/get_instruments': (call) =>
       this.listing
         .filtered(call)
+        .filter((market) => this.listing.isKnown(market))
         .filter((market) => this.hasExpired(market) === (call.flag('expired') ?? false))
         .map((market) => this.instrument(market)),
     'public/get_currencies': () =>
@@ -81,6 +85,7 @@ export class MarketRows {
     const { option, expiresAtMs } = contractOf(market);
     const { min, max } = this.platform.band(market);
     const marks = this.marks(market);
+    const funding = float(market.fundingRate);
     return {
       timestamp: this.base.now(),
       state: this.platform.state(market),
@@ -90,14 +95,14 @@ export class MarketRows {
       max_price: float(market.prices.text(max)),
       last_price: null,
       stats: { high: null, low: null, price_change: null, volume: float('0') },
-      ...(expiresAtMs === undefined && { current_funding: float('0'), funding_8h: float('0') }),
+      ...(expiresAtMs === undefined && { current_funding: funding, funding_8h: funding }),
       ...(option && { underlying_price: marks.index_price, underlying_index: 'index_price' }),
     };
   }
 
   marks(market: Market): { readonly mark_price: Float; readonly index_price: Float } {
     return {
-      mark_price: float(market.prices.text(market.mark() ?? 0)),
+      mark_price: float(market.markPrice()),
       index_price: float(indexPrice(this.base.exchange, market) ?? '0'),
     };
   }
@@ -142,8 +147,8 @@ export class MarketRows {
       })),
       contract_size: float(contractSize(market)),
       min_trade_amount: float(market.sizes.text(minimumLots(market))),
-      maker_commission: float(new Decimal(makerFeeBps).div(BPS)),
-      taker_commission: float(new Decimal(takerFeeBps).div(BPS)),
+      maker_commission: feeRate(makerFeeBps + this.switches.feeDiscountBps),
+      taker_commission: feeRate(takerFeeBps + this.switches.feeDiscountBps),
       creation_timestamp: LISTED_AT_MS,
       expiration_timestamp: expiresAtMs ?? NEVER_MS,
       settlement_period: expiresAtMs === undefined ? 'perpetual' : 'month',

@@ -22,6 +22,8 @@ const CANCEL_REASONS: Readonly<Record<string, string | undefined>> = {
   'self-trade': 'order_overlap',
   'would-cross': 'edit_post_only_reject',
   settlement: 'settlement',
+  liquidation: 'autoliquidation',
+  deleverage: 'autoliquidation',
   delisted: 'settlement',
 };
 
@@ -56,16 +58,16 @@ export class OrderRows {
       mmp: tags.mmp === true,
       mmp_cancelled: order.cancelReason === 'mmp' || undefined,
       replaced: tags.replaced === true,
-      api: !order.manual,
+      api: !order.manual && !order.forced,
       web: order.manual,
-      is_liquidation: false,
+      is_liquidation: order.forced === 'liquidation',
       creation_timestamp: order.createdAtMs,
       last_update_timestamp: order.updatedAtMs,
       cancel_reason: CANCEL_REASONS[order.cancelReason ?? ''],
     };
   }
 
-  trade({ order, tradeId, price, size, fee, liquidity, atMs }: Fill): object {
+  trade({ order, tradeId, price, size, fee, liquidity, atMs, againstLiquidation }: Fill): object {
     const market = this.exchange.market(order.symbol);
     return {
       ...this.marketRows.trade({
@@ -84,12 +86,14 @@ export class OrderRows {
       state: order.status,
       contracts: contracts(market, size),
       liquidity: liquidity === 'maker' ? 'M' : 'T',
+      // This names the side that was liquidated, which may be the other one.
+      liquidation: order.forced === 'liquidation' || againstLiquidation ? 'T' : undefined,
       fee: float(fee),
       fee_currency: settlementCurrency(market),
       post_only: order.type === 'post-only',
       reduce_only: order.tags.reduceOnly === true,
       mmp: order.tags.mmp === true,
-      api: !order.manual,
+      api: !order.manual && !order.forced,
     };
   }
 

@@ -1,4 +1,5 @@
 import type { SimBase } from '../venue.js';
+import type { ForcedTrades } from './forced.js';
 import type { Ids } from './ids.js';
 import type { Listing } from './listing.js';
 import type { MarketRows } from './market-rows.js';
@@ -16,5 +17,6 @@ export interface Parts {
   readonly ids: Ids;
   readonly marketRows: MarketRows;
   readonly rows: OrderRows;
+  readonly forced: ForcedTrades;
   readonly bump: SpeedBump;
 }

@@ -13,6 +13,7 @@ const SETTLES_AT_MS = 8 * 3_600_000;
 
 export type BookState = 'open' | 'locked' | 'settlement' | 'halted' | 'inactive' | 'delivered' | 'archivized';
 
+const EXPIRY = ['settlement', 'delivered', 'archivized'] as const;
 const REFUSALS: Readonly<Record<Exclude<BookState, 'open'>, ErrorName>> = {
   locked: 'locked_by_admin',
   settlement: 'settlement_in_progress',
@@ -27,23 +28,46 @@ export function sessionStart(atMs: number): number {
   return Math.floor((atMs - SETTLES_AT_MS) / DAY_MS) * DAY_MS + SETTLES_AT_MS;
 }
 
-/** What the venue allows just now: each book's state and price band, and locks. Tests drive it. */
+/** What the venue allows just now: each book's state and price band, locks and maintenance. Tests drive it. */
 export class Platform {
   readonly stateChanges = new Listeners<Market>();
   readonly notices = new Listeners<{ readonly channel: string; readonly data: object }>();
+  readonly shutdowns = new Listeners<void>();
   readonly lockedIndices = new Set<string>();
   private readonly lockedCurrencies = new Set<string>();
   private readonly states = new Map<string, BookState>();
   private settlesUntilMs = 0;
+  private maintenance = false;
 
   constructor(
     private readonly base: SimBase,
     private readonly switches: DeribitJsonRpcSwitches,
-  ) {}
+  ) {
+    base.exchange.onOrder(({ order }) => {
+      const market = base.exchange.market(order.symbol);
+      if (market.listed || this.states.has(market.symbol)) return;
+      const states = market.expiresAtMs === undefined ? (['inactive'] as const) : EXPIRY;
+      for (const state of states) this.setState(market.symbol, state);
+    });
+  }
+
+  get isInMaintenance(): boolean {
+    return this.maintenance;
+  }
+
+  /** It begins with a notice and the end of every connection. Those who come back are refused. */
+  setMaintenance(maintenance: boolean): void {
+    this.maintenance = maintenance;
+    if (maintenance || this.switches.announcesMaintenanceEnd) {
+      this.notices.emit({ channel: 'platform_state', data: { maintenance } });
+    }
+    if (maintenance) this.shutdowns.emit();
+  }
 
   state(market: Market): BookState {
     const set = this.states.get(market.symbol) ?? 'open';
     if (set !== 'open') return set;
+    if (!market.listed) return market.expiresAtMs === undefined ? 'inactive' : 'archivized';
     if (!market.tradable) return 'halted';
     const nowMs = this.base.now();
     const untilMs = Math.max(this.settlesUntilMs, sessionStart(nowMs) + this.switches.settlementPauseMs);

@@ -34,7 +34,7 @@ export class Queries {
   };
 
   constructor(
-    private readonly parts: Pick<Parts, 'base' | 'switches' | 'listing' | 'ids' | 'rows' | 'bump'>,
+    private readonly parts: Pick<Parts, 'base' | 'switches' | 'listing' | 'ids' | 'rows' | 'bump' | 'forced'>,
   ) {}
 
   private named(call: Call): Market[] {
@@ -61,7 +61,8 @@ export class Queries {
 
   private byId(call: Call): object {
     const order = this.parts.ids.find(call.required('order_id'));
-    if (!order || !this.canBeLookedUp(order)) throw new RpcError('order_not_found');
+    if (!order || !this.canBeLookedUp(order) || !this.parts.forced.shows(order))
+      throw new RpcError('order_not_found');
     return this.row(order);
   }
 
@@ -85,6 +86,7 @@ export class Queries {
     const offset = call.integer('offset') ?? 0;
     return this.parts.base.exchange
       .closedOrders()
+      .filter((order) => this.parts.forced.shows(order))
       .filter(within(markets))
       .filter((order) => isStored(order.updatedAtMs) && (withUnfilled || order.filled > 0))
       .reverse()
@@ -110,7 +112,9 @@ export class Queries {
   private storedFills(call: Call, markets: readonly Market[]): Fill[] {
     const isStored = this.store(call, RECENT_TRADES_MS);
     const isWanted = within(markets);
-    return this.parts.base.exchange.fills().filter(({ order, atMs }) => isWanted(order) && isStored(atMs));
+    return this.parts.base.exchange
+      .fills()
+      .filter(({ order, atMs }) => isWanted(order) && isStored(atMs) && this.parts.forced.shows(order));
   }
 
   /** Whether the store that the call reads holds a record of a given time. */

@@ -9,6 +9,8 @@ import type { OrderDesk } from './orders.js';
 import type { Parts } from './parts.js';
 import { RiskQueue } from './risk-queue.js';
 
+const ALWAYS_SERVED = /^public\/(test|set_heartbeat|subscribe)$/;
+
 export type Outcome = { readonly result: unknown } | { readonly error: RpcError };
 
 interface Handlers {
@@ -26,7 +28,7 @@ export class Router {
   private readonly queue: RiskQueue;
 
   constructor(
-    private readonly parts: Pick<Parts, 'base' | 'switches'>,
+    private readonly parts: Pick<Parts, 'base' | 'switches' | 'platform'>,
     private readonly handlers: Handlers,
   ) {
     this.methods = new Map([handlers.desk.methods, ...handlers.others].flatMap(Object.entries));
@@ -35,7 +37,7 @@ export class Router {
 
   /** `http` is the request, for a call that did not come over a socket. */
   route(call: Call, reply: (outcome: Outcome) => void, http?: WireRequest): void {
-    const { base, switches } = this.parts;
+    const { base, switches, platform } = this.parts;
     const { auth, limits, desk, accountFeed } = this.handlers;
     const order = Object.hasOwn(desk.methods, call.method) ? desk.describe(call) : undefined;
     if (order) base.arrived([order]);
@@ -53,6 +55,8 @@ export class Router {
     const method = this.methods.get(call.method);
     const admission = attempt(() => {
       if (!method) throw new RpcError('Method not found');
+      if (platform.isInMaintenance && !ALWAYS_SERVED.test(call.method))
+        throw new RpcError('system_maintenance');
       if (call.method.startsWith('private/')) auth.admit(call, http);
     });
     if (!method || 'error' in admission) {

@@ -44,7 +44,11 @@ export class Sessions {
   private lastId = 0;
   private stopAnnouncing: CancelTimer = () => {};
 
-  constructor(private readonly parts: Pick<Parts, 'base' | 'switches' | 'platform'>) {}
+  constructor(private readonly parts: Pick<Parts, 'base' | 'switches' | 'platform'>) {
+    parts.platform.shutdowns.add(() => {
+      for (const connection of this.connections) connection.close();
+    });
+  }
 
   get isFull(): boolean {
     return this.connections.size >= MAX_CONNECTIONS;

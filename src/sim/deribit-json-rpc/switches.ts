@@ -63,12 +63,30 @@ export interface DeribitJsonRpcSwitches {
   readonly settlementPauseMs: number;
   readonly announcesMaintenanceEnd: boolean;
 
+  /** The venue can move a linear perpetual to another account instead of selling it on the book. */
+  readonly linearLiquidation: 'on-book' | 'off-book';
+  /** Whether such a move, a deleveraging or a delivery shows among the account's orders and trades. */
+  readonly offBookCloses: 'silent' | 'as-trades';
+  /** Whether calls can still name an instrument that has expired. */
+  readonly knowsExpired: boolean;
+  /**
+   * The exchange pays funding in steps, each standing for a day's accrual, and a settlement follows this
+   * much later. With Infinity, funding waits for the market's next trade or for 08:00 UTC.
+   */
+  readonly settlesAfterFundingMs: number;
+  /** Changes only what is reported: the exchange still margins each currency alone. */
+  readonly crossCollateral: boolean;
+  /** How much less the account pays than the instrument list says. Its summary has the true rates. */
+  readonly feeDiscountBps: number;
+
   readonly mmpEnabled: boolean;
   /** Set for every index from the start, as if from the venue's web page. Quantities are in the coin. */
   readonly mmpLimits: MmpLimits | undefined;
 
   /** With `shortest`, 64000 is `6.4e4` and 10 is `10.0`. */
   readonly floats: 'shortest' | 'exponents' | 'plain';
+  /** Over a socket. ccxt sends its prices as text, though the documents ask for numbers. */
+  readonly numbersAsText: 'accepted' | 'refused';
   /** With `prefixed`, ids outside BTC start with their currency: `USDC-5501`. */
   readonly ids: 'numeric' | 'prefixed';
   readonly emptySide: 'null' | 'zero';
@@ -115,9 +133,16 @@ export const DEFAULT_SWITCHES: DeribitJsonRpcSwitches = {
   historicalPagesBySeq: true,
   settlementPauseMs: 0,
   announcesMaintenanceEnd: false,
+  linearLiquidation: 'on-book',
+  offBookCloses: 'silent',
+  knowsExpired: true,
+  settlesAfterFundingMs: 1_000,
+  crossCollateral: false,
+  feeDiscountBps: 0,
   mmpEnabled: true,
   mmpLimits: undefined,
   floats: 'shortest',
+  numbersAsText: 'accepted',
   ids: 'numeric',
   emptySide: 'null',
   listsFlatPositions: true,
@@ -152,5 +177,9 @@ export const deribitJsonRpcSwitches: Record<string, Partial<DeribitJsonRpcSwitch
   },
   'expiry-closes': { tokenLifeS: 10, onTokenExpiry: 'closes', announcesMaintenanceEnd: true },
   'odd-frames': { floats: 'exponents', ids: 'prefixed', emptySide: 'zero', listsFlatPositions: false },
-  'plain-frames': { floats: 'plain', labelCurrency: 'either' },
+  'plain-frames': { floats: 'plain', numbersAsText: 'refused', labelCurrency: 'either' },
+  'manual-stop': { listsManualStop: true },
+  'off-book-liquidation': { linearLiquidation: 'off-book', knowsExpired: false },
+  'off-book-closes-are-trades': { offBookCloses: 'as-trades' },
+  'fee-discount': { feeDiscountBps: 0.5 },
 };

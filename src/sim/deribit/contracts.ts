@@ -14,11 +14,12 @@ export interface Contract {
   readonly option: { readonly strike: string; readonly type: 'call' | 'put' } | undefined;
 }
 
-export function contractOf({ symbol }: Market): Contract {
+export function contractOf({ symbol, expiresAtMs }: Market): Contract {
   const [, day, month, year, strike, type] = DATED.exec(symbol) ?? [];
+  const named = month ? Date.UTC(2000 + Number(year), MONTHS.indexOf(month), Number(day), 8) : undefined;
   return {
     kind: strike === undefined ? 'future' : 'option',
-    expiresAtMs: month ? Date.UTC(2000 + Number(year), MONTHS.indexOf(month), Number(day), 8) : undefined,
+    expiresAtMs: expiresAtMs ?? named,
     option: strike === undefined ? undefined : { strike, type: type === 'C' ? 'call' : 'put' },
   };
 }
@@ -44,9 +45,23 @@ export function indexPrice(exchange: Exchange, market: Market): string | undefin
   return contractOf(market).option?.strike;
 }
 
-/** An option's fee rate applies to its underlying, and the fee is at most an eighth of the premium. */
-export function chargeOptionFees(exchange: Exchange, capped = true): void {
+/** The index at which a contract is delivered at this price. */
+export function deliveryIndex(market: Market, price: string): string {
+  const { option } = contractOf(market);
+  if (!option) return price;
+  const payoff = new Decimal(price).times(option.type === 'call' ? 1 : -1);
+  const strike = new Decimal(option.strike);
+  const index = isInverse(market) ? strike.div(payoff.neg().plus(1)) : strike.plus(payoff);
+  return index.toDecimalPlaces(8).toFixed();
+}
+
+/**
+ * Tells the exchange what each name implies. A dated contract pays no funding. An option's fee rate
+ * applies to its underlying, and the fee is at most an eighth of the premium.
+ */
+export function applyContractTerms(exchange: Exchange, capped = true): void {
   for (const market of exchange.markets.values()) {
+    market.expiresAtMs = contractOf(market).expiresAtMs;
     if (!contractOf(market).option) continue;
     market.feeRule = (premium, size, bps) => {
       const coinPrice = isInverse(market) ? 1 : (indexPrice(exchange, market) ?? 0);

@@ -1,7 +1,7 @@
 import type { Instrument } from '../../core/venue/instrument.js';
 import { SimBase, type SimOptions, type SimVenue } from '../venue.js';
 import type { Peer, Session } from '../wire.js';
-import { chargeOptionFees } from './contracts.js';
+import { applyContractTerms } from './contracts.js';
 import { CREDENTIALS } from './logon.js';
 import { Router } from './router.js';
 import { FixSession } from './session.js';
@@ -40,7 +40,7 @@ const INSTRUMENTS: readonly Instrument[] = [
 export function createDeribitSim(options: SimOptions<DeribitSwitches> = {}): SimVenue {
   const switches = { ...DEFAULT_SWITCHES, ...options.switches };
   const base = new SimBase(options, INSTRUMENTS);
-  chargeOptionFees(base.exchange);
+  applyContractTerms(base.exchange);
   const router = new Router(base, switches, options.liftLimits ?? false);
   let connections = 0;
   let lastSessionId = 0;

@@ -1,6 +1,6 @@
 import { describe, expect, it, vi } from 'vitest';
 import { createDeribitSim } from '../../../src/sim/deribit/venue.js';
-import { BTC, CALL, ETH, logIn, openVenue, PUT, useVirtualClock } from './client.js';
+import { BTC, CALL, Client, ETH, logIn, openVenue, PUT, signed, useVirtualClock } from './client.js';
 
 const CHANGES = 'user.changes.any.any.raw';
 const TAKE = { price: 2501, post_only: false };
@@ -25,7 +25,7 @@ describe('an order', () => {
 
   it.each([
     [{ amount: 0.1 + 0.2 }, -32_602],
-    [{ amount: '0.1' }, -32_602],
+    [{ amount: 'some' }, -32_602],
     [{ instrument_name: BTC, price: 60_000, amount: 15 }, -32_602],
     [{ price: 2490.01 }, 10_043],
     [{ instrument_name: CALL, price: 0.0051 }, 10_043],
@@ -163,6 +163,19 @@ describe('the venue', () => {
     expect(client.call('public/status').result).toEqual({ locked: 'partial', locked_indices: ['eth_usdc'] });
     expect(client.buy()).toBe(10_019);
     expect(client.ask('cancel', { order_id }).order_state).toBe('cancelled');
+  });
+
+  it('announces maintenance, drops every socket, and says nothing at its end', () => {
+    const sim = openVenue();
+    const client = logIn(sim, 'platform_state');
+    sim.platform.setMaintenance(true);
+    expect([client.heard('platform_state'), client.closedWith]).toEqual([[{ maintenance: true }], 1000]);
+    const waiting = new Client(sim);
+    waiting.call('public/subscribe', { channels: ['platform_state'] });
+    expect(waiting.call('public/auth', signed()).error.code).toBe(11_051);
+    sim.platform.setMaintenance(false);
+    expect(waiting.heard('platform_state')).toEqual([]);
+    expect(logIn(sim).buy().order.order_state).toBe('open');
   });
 
   it('pulls protected orders at the limit, until it is reset', () => {
