@@ -93,6 +93,21 @@ describe.each(KINDS)('the adapter on a %s account', (kind) => {
       await expect(opening).rejects.toThrow(/`environment: test` \(40099.*other environment/);
     });
 
+    it.each([
+      ['40099', true],
+      ['25008', false],
+    ])('fails a later query on %s, as one that no retry can mend: %s', async (code, isFinal) => {
+      const rig = await startRig(kind);
+      rig.network.onMessage = (message) => (asks(message, /order/) ? refusal(code) : undefined);
+      const queries = [
+        rig.adapter.snapshot(['ETHUSDT'], undefined),
+        rig.adapter.lookup('ETHUSDT', [{ clientId: 'a', ageMs: 0 }]),
+      ];
+      const results = await until(Promise.allSettled(queries));
+      expect(results.map((result) => result.reason instanceof SetupError)).toEqual([isFinal, isFinal]);
+      expect(results[0].reason.message).toContain(code);
+    });
+
     it('fails the start on a path that the venue does not know', async () => {
       const rig = createRig(kind);
       rig.network.onMessage = (message) => (asks(message, /account/) ? refusal('40404') : undefined);

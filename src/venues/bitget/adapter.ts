@@ -13,6 +13,7 @@ import {
 } from '../adapter.js';
 import { type ClientIds, textIds } from '../client-ids.js';
 import { FeedPool } from '../transport/feed-pool.js';
+import { describeError } from '../transport/json.js';
 import { orMarketError, readRules } from '../unreadable-rules.js';
 import { checkAccount } from './account.js';
 import { classicProtocol } from './classic/protocol.js';
@@ -23,6 +24,7 @@ import { instrumentOf } from './markets.js';
 import { readListed } from './messages.js';
 import type { Market, Protocol } from './protocol.js';
 import type { Queries } from './queries.js';
+import { failureIn, isKeyRefused } from './refusals.js';
 import {
   type AccountKind,
   assumedKind,
@@ -135,11 +137,11 @@ export class BitgetAdapter implements Adapter<Options> {
   }
 
   async lookup(symbol: string, orders: readonly OrderRef[]): Promise<Findings> {
-    return (await this.queriesFor([symbol])).lookup(symbol, orders);
+    return (await this.queriesFor([symbol])).lookup(symbol, orders).catch(markIfFinal);
   }
 
   async snapshot(symbols: readonly string[], fillsAfterMs: number | undefined): Promise<Snapshot> {
-    return (await this.queriesFor(symbols)).snapshot(symbols, fillsAfterMs);
+    return (await this.queriesFor(symbols)).snapshot(symbols, fillsAfterMs).catch(markIfFinal);
   }
 
   facts(): AccountFacts {
@@ -182,6 +184,10 @@ export class BitgetAdapter implements Adapter<Options> {
       await this.instruments(unread.map((symbol) => ({ symbol, options: optionsSchema.parse({}) })));
     return this.trading.queries;
   }
+}
+
+function markIfFinal(error: unknown): never {
+  throw isKeyRefused(failureIn(error)) ? new SetupError(describeError(error)) : error;
 }
 
 function protocolOf(kind: AccountKind, settings: Settings): Protocol {

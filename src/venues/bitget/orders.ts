@@ -6,7 +6,7 @@ import type { Reply, RestClient } from './client.js';
 import { COSTS } from './dialect.js';
 import type { MarginModes } from './margin-modes.js';
 import type { AmendKeeper, BatchResult, Market, OrderRequests, Post } from './protocol.js';
-import { explain, type Failure, isWrongMarginMode, obstacleOf, outcomeOf } from './refusals.js';
+import { explain, type Failure, isKeyRefused, isWrongMarginMode, obstacleOf, outcomeOf } from './refusals.js';
 import type { MarginMode } from './settings.js';
 
 export interface OrderSenderOptions {
@@ -156,8 +156,8 @@ export class OrderSender {
     const scope = obstacleOf(failure)?.scope;
     const alert = { type: 'alert', detail: `Bitget refused an order: ${explain(failure)}` } as const;
     if (isWrongMarginMode(failure)) void this.doubtMode(symbol, mode, alert.detail);
-    else if (scope === 'account') emit(alert);
-    else if (scope === 'symbol' && action !== 'cancel') emit({ ...alert, symbol });
+    else if (isKeyRefused(failure)) emit(alert);
+    else if (scope && action !== 'cancel') emit(scope === 'symbol' ? { ...alert, symbol } : alert);
     else if (code === LONG_CLOSURE) emit({ ...alert, symbol, pauseMs: LONG_CLOSURE_PAUSE_MS });
     return outcomeOf(failure);
   }

@@ -25,6 +25,7 @@ export interface Obstacle {
   readonly remedy: string;
 }
 
+const RESTRICTED_CODES = '40022 40710 40760 45009 25006 25007 25008 25012';
 const MARGIN_MODE_CODES = '45117 40716 22005 22069 22070';
 
 const OBSTACLES: readonly (readonly [codes: string, scope: Obstacle['scope'], remedy: string])[] = [
@@ -43,7 +44,7 @@ const OBSTACLES: readonly (readonly [codes: string, scope: Obstacle['scope'], re
   ['40085', 'account', 'The account is Unified: set `account` to `auto` or `unified`.'],
   ['40084 25245', 'account', 'The account is Classic: set `account` to `auto` or `classic`.'],
   [
-    '40022 40710 40760 45009 25006 25007 25008 25012',
+    RESTRICTED_CODES,
     'account',
     'The account is restricted, at risk or in liquidation: look at it on Bitget.',
   ],
@@ -108,6 +109,11 @@ export function outcomeOf(failure: Failure): Outcome {
 
 export function isWrongMarginMode(failure: Failure): boolean {
   return isAmong(MARGIN_MODE_CODES, failure);
+}
+
+/** A liquidation ends, and the bot must still be there to book it. A key that is refused stays so. */
+export function isKeyRefused(failure: Failure): boolean {
+  return obstacleOf(failure)?.scope === 'account' && !isAmong(RESTRICTED_CODES, failure);
 }
 
 export function isBadRequest(failure: Failure): boolean {
