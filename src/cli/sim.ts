@@ -11,7 +11,7 @@ interface ServeFlags extends SimFlags {
 export function register(program: Command): void {
   withSimFlags(program.command('sim'))
     .description('run simulated venues on loopback, and print a config that points at them')
-    .option('--port <number>', 'the first of five fixed ports (default: any free ones)', parsePort)
+    .option('--port <number>', 'the first of six fixed ports (default: any free ones)', parsePort)
     .option('--env', 'print the endpoints and credentials as shell variables instead')
     .action(serve);
 }

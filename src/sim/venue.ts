@@ -111,7 +111,7 @@ export class SimBase {
     partialFills: 0,
   };
   balanceFeed: BalanceFeed = 'live';
-  private billListing: BillListing = {};
+  billListing: BillListing = {};
   private readonly symbol: string;
   private readonly arrivals = new Listeners<ArrivedRequest>();
   private readonly hooks = new Listeners<OrderRequest>();
@@ -125,7 +125,8 @@ export class SimBase {
     this.random = new Random(options.seed ?? 1);
     this.exchange =
       options.exchange ?? new Exchange({ ...options, instruments, now: this.now, timers: this.timers });
-    this.exchange.ledger.setFundingInterval(options.fundingIntervalMs);
+    const { fundingIntervalMs } = options;
+    if (fundingIntervalMs !== undefined) this.exchange.ledger.setFundingInterval(fundingIntervalMs);
     this.exchange.onFill(() => {
       this.counters.fills = this.exchange.counts.fills;
       this.counters.partialFills = this.exchange.counts.partialFills;

@@ -26,9 +26,11 @@ export class Call {
     return this.connection;
   }
 
-  /** Unchecked. */
-  raw(name: string): unknown {
-    return this.params[name];
+  /** For reading a call before it is checked: whatever is neither text nor a number counts as absent. */
+  loose(name: string): string | undefined {
+    const value = this.params[name];
+    if (typeof value === 'number') return new Decimal(value).toFixed();
+    return typeof value === 'string' ? value : undefined;
   }
 
   missing(name: string): never {

@@ -22,8 +22,7 @@ export class Ids {
     return `${this.prefix(market)}${FIRST_TRADE_ID + sequence}`;
   }
 
-  find(orderId: unknown): Order | undefined {
-    if (typeof orderId !== 'string') return undefined;
+  find(orderId: string): Order | undefined {
     const order = this.exchange.order(Number(orderId.replace(/^[A-Z]+-/, '')));
     return order && this.order(order) === orderId ? order : undefined;
   }

@@ -65,7 +65,7 @@ export class Limits {
 
   private bucketOf(call: Call, currency: string | undefined): [name: string, limit: Limit] {
     const name = call.method.slice(call.method.indexOf('/') + 1);
-    if (name === 'cancel_all' || (name === 'cancel_by_label' && call.raw('currency') === undefined)) {
+    if (name === 'cancel_all' || (name === 'cancel_by_label' && call.loose('currency') === undefined)) {
       return ['cancel_all', ENGINE[this.tier]];
     }
     if (/^(buy|sell|edit|cancel)/.test(name)) {

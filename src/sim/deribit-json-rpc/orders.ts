@@ -46,19 +46,11 @@ export class OrderDesk {
   /** What a call asks for, however malformed it is. */
   describe(call: Call): OrderRequest {
     const action = /buy|sell/.test(call.method) ? 'add' : call.method.includes('edit') ? 'amend' : 'cancel';
-    const [label, symbol] = [call.raw('label'), call.raw('instrument_name')];
     const order = call.method.endsWith('by_label')
-      ? this.base.exchange.orderByClientId(String(label))
-      : this.parts.ids.find(call.raw('order_id'));
-    const figure = (name: string): string | undefined =>
-      Number.isFinite(call.raw(name)) ? call.decimal(name) : call.raw(name)?.toString();
-    return {
-      action,
-      symbol: typeof symbol === 'string' ? symbol : order?.symbol,
-      price: figure('price'),
-      size: figure('amount'),
-      orderId: order?.id,
-    };
+      ? this.base.exchange.orderByClientId(call.loose('label') ?? '')
+      : this.parts.ids.find(call.loose('order_id') ?? '');
+    const symbol = call.loose('instrument_name') ?? order?.symbol;
+    return { action, symbol, price: call.loose('price'), size: call.loose('amount'), orderId: order?.id };
   }
 
   private place(call: Call, side: Side): object {

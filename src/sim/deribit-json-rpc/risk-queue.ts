@@ -23,7 +23,7 @@ export class RiskQueue {
   }
 
   submit(call: Call, apply: () => void, refuse: Waiting['refuse']): void {
-    const same = (name: string) => (other: Call) => other.raw(name) === call.raw(name);
+    const same = (name: string) => (other: Call) => other.loose(name) === call.loose(name);
     if (call.method === 'private/cancel_all') this.withdraw(() => true, 'request_cancelled_by_user');
     if (call.method === 'private/cancel_by_label') this.withdraw(same('label'), 'request_cancelled_by_user');
     if (call.method === 'private/edit') this.withdraw(same('order_id'), 'replaced');

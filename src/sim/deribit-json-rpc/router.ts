@@ -43,7 +43,7 @@ export class Router {
     if (order) base.arrived([order]);
 
     const market = base.exchange.markets.get(order?.symbol ?? '');
-    const currency = market ? settlementCurrency(market) : String(call.raw('currency'));
+    const currency = market ? settlementCurrency(market) : call.loose('currency');
     const isLoggedIn = call.connection ? auth.isLoggedIn(call.connection) : !!http?.headers.authorization;
     if (!limits.take(call, isLoggedIn, currency)) {
       base.counters.rateLimited += 1;

@@ -1,5 +1,6 @@
 import { money } from '../exchange/ledger.js';
 import type { Market } from '../exchange/market.js';
+import type { SimBase } from '../venue.js';
 import type { Call, Methods } from './call.js';
 import { float } from './json.js';
 import type { Listing } from './listing.js';
@@ -26,6 +27,7 @@ export class StatementQueries {
   };
 
   constructor(
+    private readonly base: SimBase,
     private readonly listing: Listing,
     private readonly statement: Statement,
   ) {}
@@ -33,11 +35,19 @@ export class StatementQueries {
   private transactions(call: Call): object {
     const currency = this.listing.currency(call);
     const startMs = call.integer('start_timestamp') ?? call.missing('start_timestamp');
-    const endMs = call.integer('end_timestamp') ?? call.missing('end_timestamp');
+    const { lagMs = 0, twice } = this.base.billListing;
+    const endMs = Math.min(
+      call.integer('end_timestamp') ?? call.missing('end_timestamp'),
+      this.base.now() - lagMs,
+    );
     const count = call.integer('count', 1, 250) ?? 100;
     const fromId = call.integer('continuation') ?? Infinity;
     const query = call.text('query');
     const logs: object[] = [];
+    const page = (continuation: number | null): object => ({
+      logs: twice ? logs.flatMap((log) => [log, log]) : logs,
+      continuation,
+    });
     let balance = this.statement.balance(currency);
     for (const { id, type, atMs, market, cashflow, fee = '0', ...row } of this.statement
       .rows()
@@ -47,7 +57,7 @@ export class StatementQueries {
       const change = cashflow.minus(fee);
       const isWanted = query === undefined || query === type || query === market?.symbol;
       if (isWanted && id <= fromId && atMs <= endMs) {
-        if (logs.length === count) return { logs, continuation: id };
+        if (logs.length === count) return page(id);
         logs.push({
           id,
           type,
@@ -64,7 +74,7 @@ export class StatementQueries {
       }
       balance = balance.minus(change);
     }
-    return { logs, continuation: null };
+    return page(null);
   }
 
   /** Here `continuation` is text, and `none` on the last page. */

@@ -62,7 +62,7 @@ export function createDeribitJsonRpcSim(options: SimOptions<DeribitJsonRpcSwitch
     positions,
     account,
     new Queries(parts),
-    new StatementQueries(listing, statement),
+    new StatementQueries(base, listing, statement),
   ];
   const desk = new OrderDesk(parts, new TermsReader(base, switches, platform, mmp));
   const others = [auth, sessions, subscriptions, mmp, ...readers].map(({ methods }) => methods);

@@ -13,7 +13,7 @@ const MAX_CONNECTIONS = 32;
 const PERPETUAL = { makerFeeBps: 0, takerFeeBps: 5, tradable: true } as const;
 
 /** A contract is one lot, unless `linearLotsPerContract` says otherwise. */
-const INSTRUMENTS: readonly Instrument[] = [
+export const PERPETUALS: readonly Instrument[] = [
   {
     ...PERPETUAL,
     symbol: 'ETH_USDC-PERPETUAL',
@@ -39,7 +39,7 @@ const INSTRUMENTS: readonly Instrument[] = [
 /** The server has no delays but those that switches add, so `internalDelayMs` changes nothing. */
 export function createDeribitSim(options: SimOptions<DeribitSwitches> = {}): SimVenue {
   const switches = { ...DEFAULT_SWITCHES, ...options.switches };
-  const base = new SimBase(options, INSTRUMENTS);
+  const base = new SimBase(options, PERPETUALS);
   applyContractTerms(base.exchange);
   const router = new Router(base, switches, options.liftLimits ?? false);
   let connections = 0;

@@ -96,6 +96,14 @@ it('shows funding only on the next trade or settlement, newest first and in page
   ]);
 });
 
+it('can list a row of the log late, and twice', () => {
+  const { sim, log } = holding(LONG_ETH);
+  sim.setBillListing({ lagMs: 500, twice: true });
+  expect(log().logs).toEqual([]);
+  vi.advanceTimersByTime(500);
+  expect(log().logs.map(({ id }) => id)).toEqual([61_001, 61_001]);
+});
+
 describe('a forced close', () => {
   const trades = (client) => client.heard(CHANGES).flatMap((frame) => frame.trades);
 

@@ -85,7 +85,7 @@ export class Client {
 
 export function logIn(sim, ...channels) {
   const client = new Client(sim);
-  client.token = client.call('public/auth', signed()).result;
+  client.token = client.call('public/auth', signed())?.result;
   if (channels.length > 0) client.ask('subscribe', { channels });
   return client;
 }

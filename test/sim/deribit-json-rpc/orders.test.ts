@@ -1,5 +1,5 @@
 import { describe, expect, it, vi } from 'vitest';
-import { createDeribitSim } from '../../../src/sim/deribit/venue.js';
+import { start as startFix } from '../deribit/client.js';
 import { BTC, CALL, Client, ETH, logIn, openVenue, PUT, signed, useVirtualClock } from './client.js';
 
 const CHANGES = 'user.changes.any.any.raw';
@@ -220,15 +220,13 @@ describe('history', () => {
     expect(found(24 * 3_600_000)).toEqual({ orders: 0, recent: 0, permanent: 1 });
   });
 
-  it("holds what happened on a FIX server's exchange, with its ids", () => {
-    const { exchange } = createDeribitSim();
-    const terms = { symbol: BTC, side: 'buy', price: 120_000, size: 3, type: 'limit', clientId: 'tag-11' };
-    exchange.forceFill(exchange.place({ ...terms, tags: { label: 'a' } }).order.id);
-    const { trades } = logIn(openVenue({}, { exchange })).ask('get_user_trades_by_instrument', {
-      instrument_name: BTC,
-    });
-    expect(trades).toMatchObject([
-      { order_id: '1', trade_seq: 1, trade_id: '400000001', label: 'a', amount: 30 },
-    ]);
+  it('holds what was traded over FIX on the same exchange, under the ids that FIX gave', () => {
+    const fix = startFix();
+    fix.send('AD', `568=t|569=0|55=${BTC}`);
+    const [report, capture] = fix.bid('a', '44=64001');
+    const client = logIn(openVenue({}, { exchange: fix.sim.exchange }));
+    const [trade] = client.ask('get_user_trades_by_instrument', { instrument_name: BTC }).trades;
+    expect(report).toMatchObject({ 37: trade.order_id, 1363: `${BTC}#${trade.trade_seq}`, 1365: '10.0' });
+    expect(trade).toMatchObject({ trade_id: capture[1003], label: 'a', amount: 100 });
   });
 });
