@@ -8,7 +8,7 @@ import type { Mode } from '../core/mode.js';
 import { errorMessage, InputError } from '../input/error.js';
 import { Journal } from '../journal/journal.js';
 import { Activity } from '../ops/http/activity.js';
-import type { HeldSummary } from '../ops/http/api.js';
+import type { HeldSummary, RefusedConfig } from '../ops/http/api.js';
 import { type HttpServer, startHttp } from '../ops/http/server.js';
 import { createLogger, type LogOptions, logNotices, scrub } from '../ops/log.js';
 import { Metrics } from '../ops/metrics/metrics.js';
@@ -49,6 +49,7 @@ export class Bot {
   private readonly activity = new Activity();
   /** Those of every config that was loaded, applied or not. */
   private secrets: readonly string[];
+  private refusal: RefusedConfig | undefined;
   private watcher: ConfigWatcher | undefined;
   private http: HttpServer | undefined;
   /** A reload may open a venue, so it waits for this as the start does. */
@@ -92,6 +93,11 @@ export class Bot {
     this.metrics = metrics;
   }
 
+  /** Set from a refused edit of the config file until one is accepted. */
+  get refusedConfig(): RefusedConfig | undefined {
+    return this.refusal;
+  }
+
   /**
    * Quotes until `ending`, then cancels. Rejects unless the ending was asked for and the venues confirmed
    * that no order is left. `onListening` runs before any venue is opened.
@@ -125,7 +131,11 @@ export class Bot {
       paper: paperAdapter !== undefined,
       ready: () => service.ready,
       held: () => this.held(),
-      control: { setMode: (...change) => this.setMode(...change), reload: () => this.reloadNow() },
+      refusedConfig: () => this.refusal,
+      control: {
+        setMode: (...change) => this.setMode(...change),
+        reload: (reason) => this.reloadNow(reason),
+      },
       metrics,
       activity,
       log,
@@ -212,8 +222,8 @@ export class Bot {
     this.service.wake();
   }
 
-  private async reloadNow(): Promise<readonly string[]> {
-    this.journal.record('control', { action: 'reload' });
+  private async reloadNow(reason: string | undefined): Promise<readonly string[]> {
+    this.journal.record('control', { action: 'reload', why: reason });
     const earlier = this.lastReload;
     await this.watcher?.reload();
     if (!this.lastReload || this.lastReload === earlier) throw new InputError('the service is stopping');
@@ -241,9 +251,15 @@ export class Bot {
   private report(result: Applied): void {
     const { log, journal, metrics, service } = this;
     if (result.kind === 'refused') {
+      const problems = scrub(result.reason, this.secrets).split('\n');
+      this.refusal = { atMs: Date.now(), problems };
       metrics.onReload(false);
-      log.error({ problems: result.reason.split('\n') }, 'config refused: the old settings stay');
-    } else if (result.changes.length > 0) {
+      log.error({ problems }, 'config refused: the old settings stay');
+      return;
+    }
+    if (this.refusal) log.info('config mended: the file and the running settings agree');
+    this.refusal = undefined;
+    if (result.changes.length > 0) {
       const changes = result.changes.map(describeChange);
       metrics.onReload(true);
       journal.record('config', { changes });

@@ -3,7 +3,7 @@ import { InputError } from '../input/error.js';
 import type { MarketDetail, ModeAction, ModeReply, Overview, ReloadReply } from '../ops/http/api.js';
 import { parseOneMarket } from './arguments.js';
 import type { Target } from './control/locate.js';
-import { describeMarkets, describeOverview } from './text/status.js';
+import { describeMarket, describeOverview } from './text/status.js';
 
 type CtlAction = 'status' | ModeAction | 'reload';
 
@@ -12,6 +12,7 @@ interface CtlOptions {
   readonly url?: string;
   readonly paper?: boolean;
   readonly market?: string;
+  readonly reason?: string;
   readonly json?: boolean;
 }
 
@@ -30,14 +31,19 @@ export function register(program: Command): void {
     .option('--url <url>', "the bot's address, such as http://127.0.0.1:9464")
     .option('--paper', 'the paper run, where a trading bot has the same dataDir')
     .option('--market <id>', 'one market instead of all', parseOneMarket)
+    .option('--reason <text>', 'why, for the journal, the status page and alerts')
     .option('--json', "print the bot's answer as JSON")
     .addHelpText('after', TOKEN_HELP)
     .action(async (action: CtlAction, options: CtlOptions) => {
       if (action === 'reload' && options.market !== undefined) {
         throw new InputError('reload applies the whole config; leave out --market');
       }
+      if (action === 'status' && options.reason !== undefined) {
+        throw new InputError('status changes nothing; leave out --reason');
+      }
       const { locate } = await import('./control/locate.js');
-      const { answer, text } = await perform(await locate(options, process.env), action, options.market);
+      const target = await locate({ ...options, readOnly: action === 'status' }, process.env);
+      const { answer, text } = await perform(target, action, options);
       process.stdout.write(`${options.json ? JSON.stringify(answer) : text}\n`);
     });
 }
@@ -45,15 +51,15 @@ export function register(program: Command): void {
 async function perform(
   target: Target,
   action: CtlAction,
-  market: string | undefined,
+  { market, reason }: CtlOptions,
 ): Promise<{ answer: unknown; text: string }> {
   const { callApi } = await import('./control/client.js');
   if (action === 'reload') {
-    const answer = await callApi<ReloadReply>(target, '/api/reload', {});
+    const answer = await callApi<ReloadReply>(target, '/api/reload', { reason });
     return { answer, text: answer.changes.join('\n') || 'Reloaded. No setting changed.' };
   }
   if (action !== 'status') {
-    const answer = await callApi<ModeReply>(target, `/api/${action}`, { market });
+    const answer = await callApi<ModeReply>(target, `/api/${action}`, { market, reason });
     const lines = answer.markets.map(({ id, mode }) => `${id}: ${mode}`);
     const waiting = answer.waiting.map((id) => `${id}: not started yet; the change applies when it starts`);
     return { answer, text: [...lines, ...waiting].join('\n') };
@@ -63,5 +69,5 @@ async function perform(
     return { answer, text: describeOverview(answer) };
   }
   const answer = await callApi<MarketDetail>(target, `/api/market?id=${encodeURIComponent(market)}`);
-  return { answer, text: describeMarkets([answer.summary]) };
+  return { answer, text: describeMarket(answer) };
 }

@@ -5,6 +5,7 @@ import type { Side } from '../core/venue/commands.js';
 import type { DecimalText, Instrument } from '../core/venue/instrument.js';
 import { InputError } from '../input/error.js';
 import { explain, journalFile, openReader } from './file.js';
+import { isFolderLocked } from './lock.js';
 import type { MarketKey } from './store.js';
 
 export interface StoredMarket extends Pick<Instrument, 'symbol' | 'kind' | 'base' | 'quote'> {
@@ -38,9 +39,11 @@ export interface FillFilter {
   readonly beforeMs?: number | undefined;
 }
 
-/** The journal as it stood at one moment. It takes no lock and cannot write, so the service may be running. */
+/** The journal as it stood at one moment. It keeps no lock and cannot write, so the service may be running. */
 export class JournalReader {
   readonly markets: readonly StoredMarket[];
+  /** Whether a bot is running on this journal. */
+  readonly inUse: boolean;
   private readonly file: string;
   private readonly db: Database.Database;
 
@@ -50,6 +53,7 @@ export class JournalReader {
       throw new InputError(`there is no journal in ${dataDir}; \`requote run\` starts one there`);
     }
     try {
+      this.inUse = isFolderLocked(dataDir);
       this.db = openReader(this.file).db;
       this.db.exec('BEGIN');
       this.markets = readMarkets(this.db);

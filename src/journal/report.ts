@@ -40,6 +40,8 @@ export interface Position extends Names {
   readonly position: DecimalText;
   readonly mark: number | null;
   readonly unrealised: DecimalText | null;
+  /** False once the bot has stopped or died, or has dropped the market. `mode` is then what a start would restore. */
+  readonly running: boolean;
   readonly mode: Mode;
   readonly why: string;
   readonly savedAt: string;
@@ -66,7 +68,7 @@ export function buildReport(journal: JournalReader, filter: FillFilter): Report 
   return {
     days: [...days].flatMap(([day, tallies]) => rows(tallies).map((row) => ({ day, ...row }))),
     totals: rows(totals),
-    positions: markets.map(positionOf),
+    positions: markets.map((market) => positionOf(market, journal.inUse)),
   };
 }
 
@@ -107,13 +109,14 @@ class Tally {
   }
 }
 
-function positionOf(market: StoredMarket): Position {
+function positionOf(market: StoredMarket, botRuns: boolean): Position {
   const { kind, mark, state, timeMs } = market;
   return {
     ...namesOf(market),
     position: state.ledger.position,
     mark,
     unrealised: mark === null ? null : amount(new Ledger(kind, state.ledger).unrealised(mark)),
+    running: botRuns && !state.clean,
     mode: state.mode.mode,
     why: state.mode.why,
     savedAt: new Date(timeMs).toISOString(),

@@ -73,6 +73,18 @@ it('prints a table of the days and the market that were asked for, with the caus
   expect(text).toContain('eth is halted: lost too much');
 });
 
+it('says whether the bot is running, and never calls a stopped one quoting', async () => {
+  const { folder } = scratchFolder();
+  const desk = openDesk(folder);
+  desk.start().fill('1', {});
+  await desk.journal.flush();
+  expect(await report(folder)).toMatch(/USD +running$/m);
+  await desk.journal.close();
+  expect(await report(folder)).toMatch(/USD +stopped$/m);
+  const { positions } = JSON.parse(await report(folder, '--json'));
+  expect(positions).toMatchObject([{ mode: 'quoting', running: false }]);
+});
+
 it('exports fills so that a spreadsheet runs no formula and rounds no id, and replaces no file', async () => {
   const folder = await tradedFolder();
   const file = join(folder, 'fills.csv');

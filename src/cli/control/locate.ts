@@ -19,9 +19,15 @@ export interface TargetOptions {
   readonly config?: string | undefined;
   readonly url?: string | undefined;
   readonly paper?: boolean | undefined;
+  /** Allows a guess at the bot where its config cannot be parsed. A change is never sent on a guess. */
+  readonly readOnly?: boolean | undefined;
 }
 
 const serverSchema = serviceSchema.pick({ dataDir: true, http: true }).strip();
+type ServerSettings = ReturnType<typeof serverSchema.parse>;
+
+/** Top-level blocks that can be cut out of a file with broken YAML, the fullest cut first. */
+const SERVER_BLOCKS = [/^(dataDir|http):.*(\n[ #].*)*/gm, /^dataDir:.*/gm];
 
 /** Finds a running bot. There is no default address, so that a command cannot reach the wrong one. */
 export async function locate(options: TargetOptions, env: Environment): Promise<Target> {
@@ -32,7 +38,10 @@ export async function locate(options: TargetOptions, env: Environment): Promise<
     if (url === undefined) throw new InputError('name the bot with -c FILE or --url URL');
     return { url, token };
   }
-  const { dataDir, http } = await readServerSettings(options.config, env, token !== undefined);
+  const file = options.config;
+  const read = (text: string): ServerSettings => readServerSettings(text, file, env, token !== undefined);
+  const text = await readText(file);
+  const { dataDir, http } = options.readOnly ? readDespiteMistakes(text, read) : read(text);
   const folder = folderOf(dataDir, url, options.paper === true);
   const found = url ?? readAddress(folder) ?? (http.port === 0 ? undefined : localUrl(http.host, http.port));
   if (found === undefined) throw new Error(`no bot is running on ${dataDir}; start it with requote run`);
@@ -59,14 +68,30 @@ function tokenFrom(env: Environment): string | undefined {
   return found.text.trim() || undefined;
 }
 
+/** A bot goes on running when an edit breaks its config, and `status` is how a person finds that out. */
+function readDespiteMistakes(text: string, read: (text: string) => ServerSettings): ServerSettings {
+  const cuts = SERVER_BLOCKS.map((blocks) => text.replaceAll('\r', '').match(blocks)?.join('\n') ?? '{}');
+  let mistake: unknown;
+  for (const candidate of [text, ...cuts]) {
+    try {
+      const settings = read(candidate);
+      if (!mistake || readAddress(folderOf(settings.dataDir, undefined, false))) return settings;
+    } catch (error) {
+      mistake ??= error;
+    }
+  }
+  throw mistake;
+}
+
 /** Reads these two keys alone: a halt must work without the venues' secrets, and with a mistake elsewhere. */
-async function readServerSettings(
+function readServerSettings(
+  text: string,
   file: string,
   env: Environment,
   haveToken: boolean,
-): Promise<ReturnType<typeof serverSchema.parse>> {
+): ServerSettings {
   const problems = new Problems(file);
-  const root = readDocument(await readText(file), problems);
+  const root = readDocument(text, problems);
   if (root?.kind === 'map') {
     const checker = new Checker(root, problems, env, dirname(resolve(file)));
     const settings = checker.check([], serverSchema);

@@ -52,7 +52,7 @@ async function quote(
     await bot.run(ending, ({ link }) => {
       started = true;
       const header = [`Status page: ${link}`, `Edit and save ${file} to retune. Ctrl-C stops.`];
-      if (view) view.show(header, bot.service.engine);
+      if (view) view.show(header, bot);
       else if (!json) process.stderr.write(`${header.join('\n')}\n`);
     });
   } finally {

@@ -1,9 +1,12 @@
 import type { DestinationStream } from 'pino';
-import type { Engine } from '../../core/engine.js';
 import type { AccountStatus, MarketStatus, SideStatus } from '../../core/status.js';
+import type { Bot } from '../bot.js';
+import { describeRefusal } from '../text/status.js';
 
 const FRAME_MS = 250;
 const KEPT_WARNINGS = 3;
+/** A warning that stayed would pass for a trouble that goes on. */
+const WARNING_MS = 10_000;
 /** The chart reaches this far to each side of the fair price, a character for each step. */
 const CHART_BPS = 12;
 const CHART_STEP_BPS = 0.75;
@@ -21,14 +24,14 @@ const LEGEND = `B our bids   A our asks   - the book   | the fair price, ${CHART
 export class LiveView {
   /** Takes the log, which would otherwise scroll the view away. Its latest warnings are shown. */
   readonly log: DestinationStream = { write: (line) => this.keep(line) };
-  private warnings: readonly string[] = [];
+  private warnings: readonly { readonly text: string; readonly untilMs: number }[] = [];
   private timer: NodeJS.Timeout | undefined;
 
   constructor(private readonly terminal: NodeJS.WriteStream) {}
 
-  show(header: readonly string[], engine: Engine): void {
+  show(header: readonly string[], bot: Bot): void {
     this.terminal.write(ENTER_SCREEN);
-    this.timer = setInterval(() => this.draw(header, engine), FRAME_MS);
+    this.timer = setInterval(() => this.draw(header, bot), FRAME_MS);
   }
 
   close(): void {
@@ -37,13 +40,16 @@ export class LiveView {
   }
 
   private keep(line: string): void {
-    const { level, msg, venue, problems = [] } = JSON.parse(line);
-    if (level !== 'warn' && level !== 'error') return;
-    const text = [venue, msg, ...problems].filter((part) => part !== undefined).join(': ');
-    this.warnings = [...this.warnings, text].slice(-KEPT_WARNINGS);
+    const { level, msg, venue, problems } = JSON.parse(line);
+    // A refused config is shown from the bot's own state, for as long as it lasts.
+    if ((level !== 'warn' && level !== 'error') || problems) return;
+    const text = [venue, msg].filter((part) => part !== undefined).join(': ');
+    this.warnings = [...this.warnings, { text, untilMs: performance.now() + WARNING_MS }].slice(
+      -KEPT_WARNINGS,
+    );
   }
 
-  private draw(header: readonly string[], engine: Engine): void {
+  private draw(header: readonly string[], { service: { engine }, refusedConfig }: Bot): void {
     // A terminal that cannot keep up loses frames.
     if (this.terminal.writableNeedDrain) return;
     const byId = [...engine.markets].sort(([a], [b]) => a.localeCompare(b));
@@ -51,7 +57,11 @@ export class LiveView {
       const status = market.status(20);
       return [...marketLines(status, engine.accounts.get(status.venue)?.status()), ''];
     });
-    const lines = [...header, '', ...markets, LEGEND, ...this.warnings].slice(
+    const refusal = describeRefusal(refusedConfig).flatMap((text) => text.split('\n'));
+    const warnings = this.warnings
+      .filter(({ untilMs }) => untilMs > performance.now())
+      .map(({ text }) => text);
+    const lines = [...header, ...refusal, '', ...markets, LEGEND, ...warnings].slice(
       0,
       this.terminal.rows || undefined,
     );
@@ -88,8 +98,8 @@ function chart(fair: number, bid: SideStatus, ask: SideStatus): string {
   return cells.join('');
 }
 
-/** The limit that is nearest to empty. */
+/** The limit that is nearest to being spent. */
 function budgetBar(account: AccountStatus | undefined): string {
-  const share = Math.min(1, ...(account?.budget ?? []).map(({ left, capacity }) => left / capacity));
-  return `budget [${'#'.repeat(Math.round(share * BAR_WIDTH)).padEnd(BAR_WIDTH, '.')}]`;
+  const share = 1 - Math.min(1, ...(account?.budget ?? []).map(({ left, capacity }) => left / capacity));
+  return `budget used [${'#'.repeat(Math.round(share * BAR_WIDTH)).padEnd(BAR_WIDTH, '.')}]`;
 }

@@ -6,7 +6,7 @@ import { tableLines } from './table.js';
 const ACTIVITY = ['Day (UTC)', 'Market', 'Venue', 'Symbol'];
 const ACTIVITY_FIGURES = ['Fills', 'Volume', 'Notional', 'Maker', 'Realised', 'Fees', 'Net', 'In'];
 const POSITION = ['Saved (UTC)', 'Market', 'Venue', 'Symbol'];
-const POSITION_FIGURES = ['Position', 'Mark', 'Unrealised', 'In', 'Mode'];
+const POSITION_FIGURES = ['Position', 'Mark', 'Unrealised', 'In', 'State'];
 /** These first columns are names, and are set to the left. */
 const NAME_COLUMNS = 4;
 
@@ -38,7 +38,9 @@ function positionCells(row: Position): string[] {
   const saved = row.savedAt.slice(0, 19).replace('T', ' ');
   const mark = row.mark === null ? '-' : new Money(row.mark).toSignificantDigits(10).toFixed();
   const unrealised = row.unrealised === null ? '-' : rounded(row.unrealised, row.currency);
-  return [saved, row.market, row.venue, row.symbol, row.position, mark, unrealised, row.currency, row.mode];
+  // The journal knows what a market may do, and not whether it has quotes out.
+  const state = (row.running ? 'running' : 'stopped') + (row.mode === 'quoting' ? '' : `, ${row.mode}`);
+  return [saved, row.market, row.venue, row.symbol, row.position, mark, unrealised, row.currency, state];
 }
 
 /** A coin needs more places than a dollar does. */

@@ -1,8 +1,16 @@
 /** What `requote ctl status` prints. */
-import type { HeldSummary, MarketSummary, Overview, VenueSummary } from '../../ops/http/api.js';
+import type {
+  HeldSummary,
+  MarketDetail,
+  MarketSummary,
+  Overview,
+  RefusedConfig,
+  VenueSummary,
+} from '../../ops/http/api.js';
 import { tableLines } from './table.js';
 
-export function describeOverview({ instance, ready, venues, markets, waiting, held = [] }: Overview): string {
+export function describeOverview(overview: Overview): string {
+  const { instance, venues, markets, waiting, held = [], refusedConfig } = overview;
   const unanswered = waiting.filter((id) => !held.some((market) => market.id === id));
   const venueRows = venues.map((venue) => [
     venue.id,
@@ -12,15 +20,35 @@ export function describeOverview({ instance, ready, venues, markets, waiting, he
     budget(venue),
   ]);
   return [
-    `${instance}: ${ready ? 'ready' : 'not ready'}`,
-    table([['VENUE', 'TYPE', 'ENVIRONMENT', 'LINK', 'BUDGET LEFT'], ...venueRows]),
+    `${instance}: ${headline(overview)}`,
+    ...describeRefusal(refusedConfig),
+    table([['VENUE', 'TYPE', 'ENVIRONMENT', 'LINK', 'BUDGET USED'], ...venueRows]),
     describeMarkets(markets),
     ...(held.length > 0 ? [describeHeld(held)] : []),
     ...(unanswered.length > 0 ? [`Waiting for their venue to answer: ${unanswered.join(', ')}`] : []),
   ].join('\n\n');
 }
 
-export function describeMarkets(markets: readonly MarketSummary[]): string {
+export function describeMarket({ summary, refusedConfig }: MarketDetail): string {
+  return [...describeRefusal(refusedConfig), describeMarkets([summary])].join('\n\n');
+}
+
+/** A bot of an earlier release gives no `health`. */
+function headline({ ready, health }: Pick<Overview, 'ready'> & Partial<Overview>): string {
+  const readiness = ready ? 'ready' : 'not ready';
+  if (!health) return readiness;
+  const text = health.text.toLowerCase();
+  return ready && health.level !== 'good' ? text : `${readiness}, ${text}`;
+}
+
+export function describeRefusal(refusal: RefusedConfig | undefined): string[] {
+  if (!refusal) return [];
+  const time = new Date(refusal.atMs).toISOString().slice(0, 19).replace('T', ' ');
+  const title = `Config refused at ${time} UTC. The old settings stay until the file is mended:`;
+  return [[title, ...refusal.problems.map((problem) => `  ${plain(problem)}`)].join('\n')];
+}
+
+function describeMarkets(markets: readonly MarketSummary[]): string {
   const rows = markets.map((market) => [
     market.id,
     market.venue,
@@ -28,11 +56,15 @@ export function describeMarkets(markets: readonly MarketSummary[]): string {
     `${market.orders.bid}/${market.orders.ask}`,
     `${market.position} ${market.sizeUnit}`,
     `${Number(Number(market.pnl).toFixed(6))} ${market.pnlUnit}`,
-    market.hold
-      ? `${market.hold.code}: ${market.hold.detail}`
-      : [market.mode, market.heldBack].filter(Boolean).join(', but '),
+    state(market),
   ]);
   return table([['MARKET', 'VENUE', 'FAIR', 'BIDS/ASKS', 'POSITION', 'P&L', 'STATE'], ...rows]);
+}
+
+function state({ hold, mode, heldBack, orders }: MarketSummary): string {
+  if (hold) return `${hold.code}: ${hold.detail}`;
+  if (orders.bid + orders.ask === 0) return `no orders: ${heldBack ?? 'the venue has accepted none yet'}`;
+  return [mode, heldBack].filter(Boolean).join(', but ');
 }
 
 function describeHeld(held: readonly HeldSummary[]): string {
@@ -53,12 +85,14 @@ function link({ linkUp, backingOff }: VenueSummary): string {
 /** The limit that is nearest to being spent. */
 function budget(venue: VenueSummary): string {
   const [tightest] = venue.budget.toSorted((a, b) => a.left / a.capacity - b.left / b.capacity);
-  return tightest ? `${Math.round((tightest.left / tightest.capacity) * 100)}% of ${tightest.name}` : '-';
+  return tightest ? `${Math.round((1 - tightest.left / tightest.capacity) * 100)}% of ${tightest.name}` : '-';
+}
+
+function table(rows: readonly (readonly string[])[]): string {
+  return tableLines(rows, Infinity).map(plain).join('\n');
 }
 
 /** A venue's text could hold escape codes, which a terminal would obey. */
-function table(rows: readonly (readonly string[])[]): string {
-  return tableLines(rows, Infinity)
-    .map((line) => line.replace(/\p{Cc}/gu, ' ').trimEnd())
-    .join('\n');
+function plain(line: string): string {
+  return line.replace(/\p{Cc}/gu, ' ').trimEnd();
 }

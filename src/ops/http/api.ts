@@ -11,7 +11,10 @@ export type ModeAction = 'pause' | 'resume' | 'reduce-only' | 'halt';
 
 export interface Overview {
   readonly instance: string;
+  /** As `/readyz` answers: a bot that is paused or halted is ready. */
   readonly ready: boolean;
+  readonly health: Health;
+  readonly refusedConfig: RefusedConfig | undefined;
   readonly uptimeMs: number;
   readonly venues: readonly VenueSummary[];
   readonly markets: readonly MarketSummary[];
@@ -19,6 +22,21 @@ export interface Overview {
   readonly waiting: readonly string[];
   /** Those of `waiting` whose venue has answered, but has no usable rules for them. */
   readonly held: readonly HeldSummary[];
+}
+
+/** Whether the bot is in the market, at a glance. */
+export interface Health {
+  readonly level: 'good' | 'warn' | 'bad';
+  readonly text: string;
+  /** The markets with quotes resting, out of the `expected` ones that have a strategy. */
+  readonly quoting: number;
+  readonly expected: number;
+}
+
+/** The config file holds an edit that the bot did not take, so it runs on earlier settings. */
+export interface RefusedConfig {
+  readonly atMs: number;
+  readonly problems: readonly string[];
 }
 
 export interface HeldSummary {
@@ -53,6 +71,7 @@ export interface MarketSummary
 export interface MarketDetail extends MarketHistory {
   readonly summary: MarketSummary;
   readonly status: MarketStatus;
+  readonly refusedConfig: RefusedConfig | undefined;
 }
 
 /** Times are Unix milliseconds, and each list is oldest first. */

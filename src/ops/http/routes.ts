@@ -4,8 +4,17 @@ import type { Config } from '../../config/config.js';
 import type { Mode } from '../../core/mode.js';
 import { InputError } from '../../input/error.js';
 import type { Activity } from './activity.js';
-import type { HeldSummary, MarketDetail, ModeAction, ModeReply, Overview, ReloadReply } from './api.js';
+import type {
+  HeldSummary,
+  MarketDetail,
+  ModeAction,
+  ModeReply,
+  Overview,
+  RefusedConfig,
+  ReloadReply,
+} from './api.js';
 import { readJson } from './body.js';
+import { healthOf } from './health.js';
 import { Refusal } from './reply.js';
 import { type EngineView, marketIds, summarise, summariseMarkets, summariseVenues } from './views.js';
 
@@ -14,7 +23,7 @@ interface Control {
   /** Without a market it applies to all. */
   setMode(market: string | undefined, mode: Mode, why: string): void;
   /** Resolves with a line for each setting that changed. Rejects with an InputError if the file is refused. */
-  reload(): Promise<readonly string[]>;
+  reload(reason: string | undefined): Promise<readonly string[]>;
 }
 
 export interface ApiParts {
@@ -25,6 +34,7 @@ export interface ApiParts {
   readonly paper?: boolean;
   ready(): boolean;
   held?(): readonly HeldSummary[];
+  refusedConfig?(): RefusedConfig | undefined;
 }
 
 export interface Route {
@@ -48,8 +58,11 @@ const VERBS: Readonly<Record<Mode, string>> = {
 
 const BOOK_DEPTH = 40;
 
+const MAX_REASON_CHARS = 500;
+
 /** Strict, because a misspelt `market` would otherwise change every market. */
-const modeRequest = z.strictObject({ market: z.string().optional() });
+const modeRequest = z.strictObject({ market: z.string().optional(), reason: z.string().optional() });
+const reloadRequest = z.object({ reason: z.string().optional() });
 
 /** The routes under `/api/`, by path. The server has already decided that the caller may use them. */
 export function apiRoutes(parts: ApiParts): ReadonlyMap<string, Route> {
@@ -57,7 +70,7 @@ export function apiRoutes(parts: ApiParts): ReadonlyMap<string, Route> {
   const routes = new Map<string, Route>([
     ['/api/status', { method: 'GET', answer: () => overview(parts, performance.now() - startedMs) }],
     ['/api/market', { method: 'GET', answer: async (_request, query) => detail(parts, query) }],
-    ['/api/reload', { method: 'POST', answer: () => reload(parts) }],
+    ['/api/reload', { method: 'POST', answer: (request) => reload(parts, request) }],
   ]);
   for (const [action, mode] of Object.entries(MODES)) {
     routes.set(`/api/${action}`, {
@@ -70,23 +83,26 @@ export function apiRoutes(parts: ApiParts): ReadonlyMap<string, Route> {
 
 async function overview(parts: ApiParts, uptimeMs: number): Promise<Overview> {
   const { config, engine } = parts;
+  const markets = await summariseMarkets(config, engine);
+  const state = { ready: parts.ready(), refusedConfig: parts.refusedConfig?.(), markets };
   return {
     instance: config.instance,
-    ready: parts.ready(),
+    health: healthOf(config, state),
     uptimeMs: Math.round(uptimeMs),
     venues: summariseVenues(config, engine, parts.paper === true),
     waiting: marketIds(config, engine).filter((id) => !engine.markets.has(id)),
     held: parts.held?.() ?? [],
-    markets: await summariseMarkets(config, engine),
+    ...state,
   };
 }
 
-function detail({ engine, activity }: ApiParts, query: URLSearchParams): MarketDetail {
+function detail({ engine, activity, refusedConfig }: ApiParts, query: URLSearchParams): MarketDetail {
   const id = query.get('id') ?? '';
   const status = engine.markets.get(id)?.status(BOOK_DEPTH);
   if (!status)
     throw new Refusal(404, `no market "${id}" is running; requote ctl status lists those that are`);
-  return { summary: summarise(status), status, ...activity.history(id, Number(query.get('afterMs')) || 0) };
+  const history = activity.history(id, Number(query.get('afterMs')) || 0);
+  return { summary: summarise(status), status, refusedConfig: refusedConfig?.(), ...history };
 }
 
 async function changeMode(
@@ -97,15 +113,19 @@ async function changeMode(
 ): Promise<ModeReply> {
   const body = modeRequest.safeParse(await readJson(request));
   if (!body.success || query.size > 0) {
-    throw new Refusal(400, 'send the body {"market": "ID"}, or nothing for all markets');
+    throw new Refusal(
+      400,
+      'send the body {"market": "ID", "reason": "TEXT"}; without a market it applies to all',
+    );
   }
   const { market } = body.data;
   const known = marketIds(config, engine);
   if (market !== undefined && !known.includes(market)) {
     throw new Refusal(404, `there is no market "${market}"; requote ctl status lists them`);
   }
-  const why = `${VERBS[mode]} by an operator at ${request.socket.remoteAddress}`;
-  control.setMode(market, mode, why);
+  const who = `${VERBS[mode]} by an operator at ${request.socket.remoteAddress}`;
+  const reason = plainReason(body.data.reason);
+  control.setMode(market, mode, reason ? `${who}: ${reason}` : who);
 
   const chosen = market === undefined ? known : [market];
   return {
@@ -117,9 +137,17 @@ async function changeMode(
   };
 }
 
-async function reload({ control }: ApiParts): Promise<ReloadReply> {
+/** One line, with nothing that a terminal would obey. A long one is cut, since no halt may fail over its reason. */
+function plainReason(text = ''): string | undefined {
+  const line = text.replace(/[\p{Cc}\s]+/gu, ' ').trim();
+  return [...line].slice(0, MAX_REASON_CHARS).join('') || undefined;
+}
+
+async function reload({ control }: ApiParts, request: IncomingMessage): Promise<ReloadReply> {
+  // A reload needs no body, so one that gives no reason is ignored.
+  const body = reloadRequest.safeParse(await readJson(request).catch(() => undefined));
   try {
-    return { changes: await control.reload() };
+    return { changes: await control.reload(plainReason(body.data?.reason)) };
   } catch (error) {
     if (error instanceof InputError) throw new Refusal(422, error.message);
     throw error;

@@ -80,6 +80,7 @@ class Page {
     Object.assign(byId('problem'), { textContent: cause + age, hidden: false });
     byId('layout').classList.add('stale');
     showHealth('bad', 'No contact');
+    document.title = 'No contact · Requote';
   }
 }
 

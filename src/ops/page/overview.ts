@@ -1,7 +1,7 @@
 import type { BudgetGauge } from '../../core/budget/budget.js';
-import type { MarketSummary, Overview, VenueSummary } from '../http/api.js';
+import type { MarketSummary, Overview, RefusedConfig, VenueSummary } from '../http/api.js';
 import { bar, byId, element, show } from './dom.js';
-import { amount, duration, gainOrLoss, money, percent, price } from './format.js';
+import { amount, duration, gainOrLoss, money, percent, price, timeOfDay } from './format.js';
 import { stateOf } from './words.js';
 
 const FILTER_FROM_MARKETS = 9;
@@ -10,15 +10,15 @@ const TIGHT_SHARE = 0.9;
 
 /** The header, and the lists of markets and venues. */
 export function showOverview(overview: Overview, chosen: string | undefined): void {
-  const { instance, ready, uptimeMs, markets, waiting, held, venues } = overview;
-  document.title = `${instance} · Requote`;
+  const { instance, health, uptimeMs, markets, waiting, held, venues } = overview;
+  document.title = `${health.level === 'good' ? '' : `${health.text} · `}${instance} · Requote`;
   byId('instance').textContent = instance;
   byId('uptime').textContent = `up ${duration(uptimeMs)}`;
   byId('live').hidden = !venues.some(({ environment }) => environment === 'live');
-  showHealth(ready ? 'good' : 'warn', ready ? 'Ready' : 'Not ready');
+  showHealth(health.level, health.text);
+  showRefusal(overview.refusedConfig);
 
-  const quoting = markets.filter(({ hold }) => !hold).length;
-  byId('market-count').textContent = `${quoting} of ${markets.length + waiting.length} quoting`;
+  byId('market-count').textContent = `${health.quoting} of ${health.expected} quoting`;
   byId('waiting').hidden = waiting.length === 0;
   const reasons = new Map(held.map(({ id, hold }) => [id, `${id} (${hold.detail})`]));
   const names = waiting.map((id) => reasons.get(id) ?? id);
@@ -29,6 +29,17 @@ export function showOverview(overview: Overview, chosen: string | undefined): vo
 
 export function showHealth(tone: string, text: string): void {
   Object.assign(byId('health'), { className: `pill ${tone}`, textContent: text });
+}
+
+function showRefusal(refusal: RefusedConfig | undefined): void {
+  const banner = byId('refused-config');
+  banner.hidden = !refusal;
+  if (!refusal) return;
+  show(banner, [
+    element('b', '', `Config refused at ${timeOfDay(refusal.atMs)}. `),
+    element('span', '', 'The old settings stay until the file is mended.'),
+    ...refusal.problems.map((problem) => element('div', '', problem)),
+  ]);
 }
 
 /** Links stay while their content changes, so that a click or the focus is not lost to a refresh. */
@@ -92,6 +103,6 @@ function gauge({ name, left, capacity }: BudgetGauge): HTMLElement {
     track,
     element('span', '', percent(used)),
   );
-  row.title = `${name}: ${amount(Math.floor(left))} of ${amount(capacity)} left`;
+  row.title = `${name}: ${amount(Math.ceil(capacity - left))} of ${amount(capacity)} used`;
   return row;
 }

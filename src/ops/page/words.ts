@@ -66,9 +66,13 @@ export const REASONS: Readonly<Record<Reason, string>> = {
   hedge: 'to hedge fills on another market',
 };
 
-export function stateOf({ mode, hold, heldBack }: Pick<MarketSummary, 'mode' | 'hold' | 'heldBack'>): State {
+export function stateOf({ mode, hold, heldBack, orders }: MarketSummary): State {
   if (hold) return HOLDS[hold.code];
   if (mode === 'paused' || mode === 'halted') return HOLDS[mode];
+  if (orders.bid + orders.ask === 0) {
+    const advice = heldBack ? `Held back: ${heldBack}.` : 'The venue has accepted no quote yet.';
+    return { label: 'No orders', tone: 'warn', advice };
+  }
   if (heldBack) return { label: 'Partly quoting', tone: 'warn', advice: `Held back: ${heldBack}.` };
   if (mode === 'quoting') return { label: 'Quoting', tone: 'good', advice: '' };
   return { label: 'Reduce only', tone: 'warn', advice: 'Only orders that shrink the position are quoted.' };
