@@ -1,52 +1,12 @@
-import { pino } from 'pino';
-import { describe, expect, it, onTestFinished } from 'vitest';
-import { journalFile, openReader } from '../../src/journal/file.js';
-import { Recorder } from '../../src/journal/recorder.js';
-import { SqliteStore } from '../../src/journal/sqlite-store.js';
+import { describe, expect, it } from 'vitest';
 import type { SimKind } from '../../src/sim/venue.js';
-import { createDesk, type Desk, KINDS, readingsOf } from '../contract/desk.js';
+import { createDesk, KINDS, readingsOf } from '../contract/desk.js';
 import { scratchFolder } from '../support/scratch-folder.js';
+import { boot, journalledFills } from './journalled-run.js';
 import { repeatableFill } from './repeated-fill.js';
 import { Wire } from './wire.js';
 
 const MINUTE_MS = 60_000;
-
-/** One run of the bot, on the real journal. */
-async function boot(desk: Desk, folder: string) {
-  const { rig } = desk;
-  const store = new SqliteStore(folder);
-  const journal = new Recorder(store, { config: rig.service.config, log: pino({ level: 'silent' }) });
-  const service = await rig.recreate({
-    archive: journal,
-    observe: (notice) => {
-      rig.notices.push(notice);
-      journal.observe(notice);
-    },
-  });
-  journal.attach(service.engine);
-  desk.beforeStep = () => journal.flush();
-  onTestFinished(() => journal.close());
-  await desk.start();
-  return {
-    /** Nothing more reaches the file. */
-    async kill() {
-      rig.crash();
-      journal.abandon();
-      await store.close();
-    },
-    async finish() {
-      await desk.finish();
-      await journal.close();
-    },
-  };
-}
-
-function journalledFills(folder: string): string[] {
-  const { db } = openReader(journalFile(folder));
-  const rows = db.prepare('SELECT side, size FROM fills').all() as { side: string; size: string }[];
-  db.close();
-  return rows.map(({ side, size }) => `${side} ${size}`);
-}
 
 const VENUES: [string, SimKind, object | undefined][] = [
   ...KINDS.map((kind): [string, SimKind, undefined] => [kind, kind, undefined]),

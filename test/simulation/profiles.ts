@@ -28,7 +28,14 @@ interface Profile {
   settings(plan: VenuePlan, role: Role): Block;
 }
 
-export const KINDS: readonly SimKind[] = ['finery', 'bitget', 'bitget-unified', 'pacifica', 'deribit'];
+export const KINDS: readonly SimKind[] = [
+  'finery',
+  'bitget',
+  'bitget-unified',
+  'pacifica',
+  'deribit',
+  'deribit-json-rpc',
+];
 
 function fineryRate({ roomy }: VenuePlan): number {
   return roomy ? 40 : 10;

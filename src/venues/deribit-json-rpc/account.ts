@@ -59,7 +59,7 @@ async function cancelsOnDisconnect(calls: Calls): Promise<boolean> {
     const reply = await calls.ask('private/get_cancel_on_disconnect');
     return readObject(reply, 'cancel-on-disconnect').enabled === true;
   } catch (error) {
-    if (error instanceof Refusal && error.reason === 'not-authorised') return false;
+    if (error instanceof Refusal && (error.reason === 'not-authorised' || error.isBadToken)) return false;
     throw error;
   }
 }

@@ -15,6 +15,7 @@ const PROBE_EVERY_TICKS = 5;
 const PROBE_AFTER_TICKS = 2;
 const DEAD_AFTER_TICKS = 3;
 const SILENCE_MS = 30_000;
+const RENEWAL_TICKS = 2;
 const RETRY_RENEWAL_MS = 2000;
 
 export interface ConnectionOwner {
@@ -40,6 +41,7 @@ export class Connection {
   private probedTicks: number | undefined;
   private probing = false;
   private renewAtMs = Number.POSITIVE_INFINITY;
+  private renewedAtTick = Number.NEGATIVE_INFINITY;
 
   constructor(
     private readonly name: 'orders' | 'market-data',
@@ -163,7 +165,10 @@ export class Connection {
       this.owner.onNotification(readString(channel, 'its channel'), data);
     } else if (message.method !== 'heartbeat') {
       const refusal = this.calls?.receive(message);
-      if (refusal?.isBadToken && this.ready) this.reconnect(`the token was refused: ${refusal.message}`);
+      // A request that was on its way during a renewal may carry the token that the renewal voided.
+      const explained = this.ticks - this.renewedAtTick < RENEWAL_TICKS;
+      if (refusal?.isBadToken && this.ready && !explained)
+        this.reconnect(`the token was refused: ${refusal.message}`);
     } else if ((message.params as JsonObject | undefined)?.type === 'test_request') {
       this.calls?.ask('public/test').catch(() => undefined);
     }
@@ -197,6 +202,7 @@ export class Connection {
   }
 
   private renew(calls: Calls): void {
+    this.renewedAtTick = this.ticks;
     this.renewAtMs = Number.POSITIVE_INFINITY;
     this.logIn(calls).catch((error: unknown) => {
       if (calls.ended) return;

@@ -86,7 +86,7 @@ export class Orders {
   private onReply(command: Command, reply: unknown): void {
     if (reply instanceof Refusal) {
       if (reply.code === PROTECTION_TRIPPED) this.pause(command.symbol);
-      if (reply.reason === 'not-authorised' && !reply.isBadToken) {
+      if (reply.reason === 'not-authorised') {
         const remedy = "check the key's permission to trade, and with `mmp` that Deribit has enabled it";
         const detail = `Deribit does not allow the order (${reply.message}); ${remedy}`;
         this.parts.context.emit({ type: 'alert', symbol: command.symbol, detail });

@@ -29,7 +29,11 @@ export class Queries {
   /** They are read one by one, since the venue's whole list runs to megabytes. */
   async instruments(specs: readonly MarketSpec<Options>[]): Promise<(Instrument | MarketError)[]> {
     const { connection, parts } = this;
-    const status = readObject(await connection.ask('public/status'), 'the status');
+    // Where the venue will not list its locks, its refusals of orders still show them.
+    const locks = await connection
+      .ask('public/status')
+      .catch(ifRefused({}, ({ reason }) => reason === 'other'));
+    const status = readObject(locks, 'the status');
     return inGroups(specs, async (spec) => {
       const row = await connection
         .ask('public/get_instrument', { instrument_name: spec.symbol })

@@ -17,13 +17,13 @@ const CODES: Readonly<Partial<Record<RejectReason, readonly number[]>>> = {
   'not-found': [11044, 10004, 10010, 11008],
   busy: [10040, 13666, 13777],
   'would-cross': [11054, 10003],
-  expired: [13888, 10050],
+  expired: [13888, 10050, ...BAD_TOKEN],
   'bad-price': [10005, 10006, 10007, 10011, 10023, 10026, 10043, 11021],
   'bad-size': [10002, 10021, 10022, 10027],
   'no-funds': [10009, 10018, 10039],
   'too-many-orders': [10013, 10014, 10015, 10016, 10017],
   'market-closed': [10041, 10012, 13019, 10019, 11051, ...NO_SUCH_INSTRUMENT],
-  'not-authorised': [BAD_KEY, ...BAD_TOKEN, 13021, 13040, 13902],
+  'not-authorised': [BAD_KEY, 13021, 13040, 13902],
   other: [OTHER_REJECT, PROTECTION_TRIPPED, INVALID_PARAMS, -32600, -32601, -32700, 11029, 11050],
 };
 const REASONS = new Map(
