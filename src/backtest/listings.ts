@@ -4,10 +4,11 @@ import type { LoadedMarket } from '../config/market-block.js';
 import { formatQty, type Qty, qtyFromNumber } from '../core/units/qty.js';
 import type { Instrument } from '../core/venue/instrument.js';
 import { InputError } from '../input/error.js';
+import { optionFeeOf } from '../venues/deribit-json-rpc/option-fee.js';
 import { commonStep, type Steps, survey } from './survey.js';
 import { namingFor, symbolsFor, withoutVenue } from './symbols.js';
 
-type Fees = Pick<Instrument, 'makerFeeBps' | 'takerFeeBps'>;
+type Fees = Pick<Instrument, 'makerFeeBps' | 'takerFeeBps' | 'optionFee'>;
 
 /** A configured market, with the data and the rules that a backtest gives it. */
 export interface Listing {
@@ -71,6 +72,8 @@ function listing(market: LoadedMarket, symbols: string[], steps: readonly Steps[
     minNotional: given.minNotional,
     makerFeeBps: given.makerFeeBps ?? fees.makerFeeBps,
     takerFeeBps: given.takerFeeBps ?? fees.takerFeeBps,
+    ...(fees.optionFee &&
+      (given.makerFeeBps ?? given.takerFeeBps) === undefined && { optionFee: fees.optionFee }),
     tradable: true,
   };
   const keys = ['tick', 'lot', 'kind', 'makerFeeBps', 'takerFeeBps'] as const;
@@ -90,10 +93,11 @@ function stepText(market: LoadedMarket, key: 'tick' | 'lot', step: Qty): string 
   throw new InputError(`market ${market.id}: the data shows no ${key}; set instrument.${key} on the market`);
 }
 
-function defaultFees({ options }: LoadedMarket, venueType: string): Fees {
-  const fee = (key: keyof Fees): number => {
+function defaultFees({ options, symbol }: LoadedMarket, venueType: string): Fees {
+  const fee = (key: 'makerFeeBps' | 'takerFeeBps'): number => {
     const configured = isBlock(options) ? options[key] : undefined;
     return typeof configured === 'number' ? configured : (BASE_FEES[venueType]?.[key] ?? 0);
   };
-  return { makerFeeBps: fee('makerFeeBps'), takerFeeBps: fee('takerFeeBps') };
+  const rates = { makerFeeBps: fee('makerFeeBps'), takerFeeBps: fee('takerFeeBps') };
+  return venueType === 'deribit' ? { ...rates, ...optionFeeOf(symbol) } : rates;
 }

@@ -74,6 +74,13 @@ describe('a backtest', () => {
     expect(result.markets[0]?.inferred).toContain('tick');
   });
 
+  it("charges a Deribit option's fee on its underlying", async () => {
+    const symbol = 'BTC-25DEC26-90000-C';
+    const files = [quotesFile([[0, 0.0795, 0.0805]], symbol), tradesFile([[1000, 'sell', 0.07, 5]], symbol)];
+    const { result } = await runOn(configText({ symbol }, [], 'deribit'), files);
+    expect(result).toMatchObject({ position: '1', fees: '0.0003', currency: 'BTC' });
+  });
+
   it('leaves a stale quote to be hit for as long as the latency', async () => {
     const quotes = quotesFile([
       [0, 1999.99, 2000.01],

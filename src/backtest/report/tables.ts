@@ -67,7 +67,9 @@ export function marketRows(market: MarketResult): Row[] {
     ],
     [
       'Fee rates',
-      `${rule('makerFeeBps', `maker ${instrument.makerFeeBps} bps`)}, ${rule('takerFeeBps', `taker ${instrument.takerFeeBps} bps`)}`,
+      instrument.optionFee
+        ? `${instrument.optionFee.perUnit} a unit, capped at ${instrument.optionFee.maxShareOfPremium} of the premium (assumed)`
+        : `${rule('makerFeeBps', `maker ${instrument.makerFeeBps} bps`)}, ${rule('takerFeeBps', `taker ${instrument.takerFeeBps} bps`)}`,
     ],
   ];
 }
