@@ -65,7 +65,8 @@ function listing(market: LoadedMarket, symbols: string[], steps: readonly Steps[
     symbol: market.symbol,
     kind: given.kind ?? (INVERSE_SYMBOL.test(name) ? 'inverse' : 'linear'),
     base,
-    quote: usual ?? other ?? 'USD',
+    // An option whose name has no quote currency is priced in its coin.
+    quote: usual ?? (fees.optionFee ? base : (other ?? 'USD')),
     tick: given.tick ?? stepText(market, 'tick', steps.map(({ tick }) => tick).reduce(commonStep)),
     lot,
     minSize: lot,

@@ -37,6 +37,8 @@ export class FillLog {
 
   /** True the first time that it sees a fill. */
   admit(fill: Fill): boolean {
+    // Only an order's whole history tells which of its fills the last run booked, and a snapshot will bring it.
+    if (typeof this.handover === 'object' && fill.clientId !== undefined) return false;
     if (this.recent.has(fill.id) || fill.timeMs <= (this.baselineMs ?? -1)) return false;
     if (fill.timeMs <= this.forgottenMs) {
       if (this.knowsAlias(fill) || (this.archived?.(fill.id) ?? true)) return false;
@@ -63,11 +65,11 @@ export class FillLog {
       return;
     }
     const booked = bookedBefore(handover, history, this.archived ?? (() => true));
+    this.handover = 'done';
     for (const fill of history) if (!booked.has(fill)) book(fill);
     // Later reads overlap this one, and would take those fills for new.
     const knownMs = Math.max(this.baselineMs ?? 0, handover.checkedMs);
     this.baselineMs = [...booked].reduce((latestMs, { timeMs }) => Math.max(latestMs, timeMs), knownMs);
-    this.handover = 'done';
   }
 
   /** Every fill seen so far, and any older one, is in the position that was read at `takenAtMs`. */

@@ -1,4 +1,4 @@
-import type { OrderReport } from '../../core/venue/events.js';
+import type { Fill, OrderReport } from '../../core/venue/events.js';
 import type { Instrument } from '../../core/venue/instrument.js';
 import { FILL_OVERLAP_MS, type Findings, type OrderRef, type Snapshot } from '../../core/venue/queries.js';
 import type { MarketError, MarketSpec } from '../adapter.js';
@@ -14,6 +14,8 @@ import type { Options } from './settings.js';
 
 /** A read of many markets leaves room in the budget for a lookup that cannot wait. */
 const AT_ONCE = 16;
+/** A quote may be days old, but snapshots have brought its earlier fills. */
+const MAX_LOOK_BACK_MS = 3_600_000;
 
 /** Instruments, lookups and snapshots. */
 export class Queries {
@@ -42,7 +44,7 @@ export class Queries {
     });
   }
 
-  /** The venue forgets a closed order after 30 minutes. Its fills are then left to the next snapshot. */
+  /** The venue soon forgets a closed order, so one that is not found may still have left fills. */
   async lookup(symbol: string, refs: readonly OrderRef[]): Promise<Findings> {
     const market = this.parts.markets.require(symbol);
     const rows = await inGroups(refs, async (ref) => {
@@ -53,11 +55,20 @@ export class Queries {
         .then((reply) => readRows(byLabel ? reply : [reply], 'the orders'))
         .catch(ifRefused([], ({ reason }) => reason === 'not-found'));
     });
-    return { orders: this.ordersIn(rows.flat(), [symbol]), fills: [] };
+    const orders = this.ordersIn(rows.flat(), [symbol]);
+    const missing = refs.filter((ref) => !orders.some(({ clientId }) => clientId === ref.clientId));
+    if (missing.length === 0) return { orders, fills: [] };
+
+    const ageMs = Math.min(MAX_LOOK_BACK_MS, Math.max(...missing.map((ref) => ref.ageMs)));
+    const fills = await this.fillsSince([symbol], this.parts.clock.nowMs() - ageMs - FILL_OVERLAP_MS);
+    return {
+      orders,
+      fills: fills.filter((fill) => missing.some(({ clientId }) => clientId === fill.clientId)),
+    };
   }
 
   async snapshot(symbols: readonly string[], fillsAfterMs: number | undefined): Promise<Snapshot> {
-    const { clock, markets, reports } = this.parts;
+    const { clock, markets } = this.parts;
     const takenAtMs = clock.nowMs();
     const [open, held] = await Promise.all([
       this.connection.ask('private/get_open_orders'),
@@ -67,10 +78,15 @@ export class Queries {
     const bySymbol = new Map(readRows(held, 'the positions').map((row) => [row.instrument_name, row]));
     const positions = symbols.map((symbol) => readPosition(markets.require(symbol), bySymbol.get(symbol)));
 
-    const fromMs = (fillsAfterMs ?? takenAtMs) - FILL_OVERLAP_MS;
+    const fills = await this.fillsSince(symbols, (fillsAfterMs ?? takenAtMs) - FILL_OVERLAP_MS);
+    return { takenAtMs, orders: orders.filter(({ status }) => status === 'open'), positions, fills };
+  }
+
+  private async fillsSince(symbols: readonly string[], fromMs: number): Promise<Fill[]> {
+    const { clock, reports } = this.parts;
     const trades = await inGroups(symbols, (symbol) =>
       // An instrument that has expired may no longer be asked about, which must not hold up the others.
-      readTrades(this.connection, symbol, fromMs, takenAtMs).catch(
+      readTrades(this.connection, symbol, fromMs, clock.nowMs()).catch(
         ifRefused([], ({ isUnlisted }) => isUnlisted),
       ),
     );
@@ -80,8 +96,7 @@ export class Queries {
       (row) => ({ id: row.trade_id, symbol: row.instrument_name, foreign: !reports.ourLabel(row) }),
       (row) => reports.fill(row),
     );
-    fills.sort((left, right) => left.timeMs - right.timeMs);
-    return { takenAtMs, orders: orders.filter(({ status }) => status === 'open'), positions, fills };
+    return fills.sort((left, right) => left.timeMs - right.timeMs);
   }
 
   private ordersIn(rows: readonly JsonObject[], symbols: readonly string[]): OrderReport[] {

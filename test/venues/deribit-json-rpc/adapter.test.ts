@@ -177,6 +177,19 @@ describe('the JSON-RPC adapter', () => {
     expect(positions).toMatchObject([{ size: '1.106' }]);
   });
 
+  it('finds the fills of an order that the venue has forgotten', async () => {
+    const bench = createBench({ switches: { closedOrderLookupMs: 0 } });
+    const { place, adapter, sim, eventsOf } = await openBench(LINEAR, {}, bench);
+    await place('1990', '1');
+    const { clientId, venueId } = eventsOf('order')[0].report;
+    sim.exchange.forceFill(1);
+    await pass(100);
+    for (const ref of [{ clientId, venueId }, { clientId }]) {
+      const findings = await settled(adapter.lookup(LINEAR, [{ ...ref, ageMs: 200 }]));
+      expect(findings).toMatchObject({ orders: [], fills: [{ clientId, venueId, size: '1' }] });
+    }
+  });
+
   it("passes over a person's stop order, which has no price", async () => {
     const { adapter } = await openBench(LINEAR, {}, createBench({ switches: { listsManualStop: true } }));
     expect((await settled(adapter.snapshot([LINEAR], undefined))).orders).toEqual([]);

@@ -69,6 +69,7 @@ describe('a journal that the first release left in a crash on FIX', () => {
 
   it.each([
     ['at once', 1000],
+    ['once the venue has forgotten its orders', 0.75 * HOUR_MS],
     ['two days later', 48 * HOUR_MS],
   ])('continues over JSON-RPC %s, and through another crash', async (_when, gapMs) => {
     vi.useFakeTimers({ now: START_MS });
@@ -78,6 +79,10 @@ describe('a journal that the first release left in a crash on FIX', () => {
     const folder = restoreJournal();
     const before = journalledFills(folder);
 
+    // The first snapshot is lost, so the lookups of the last run's orders are answered before any.
+    let snapshots = 0;
+    desk.rig.network.onMessage = ({ data }) =>
+      data.includes('get_open_orders') && snapshots++ === 0 ? { kind: 'drop' } : undefined;
     await (await boot(desk, folder)).kill();
     const run = await boot(desk, folder);
     const { ledger } = desk.rig.engine.markets.get('venue').save();
