@@ -1,7 +1,6 @@
 /** The public API: all that a strategy needs. */
 export { Decimal } from 'decimal.js';
 export { z } from 'zod';
-export { Intensity } from './core/book/intensity.js';
 export { Volatility } from './core/book/volatility.js';
 export type { Level, MarketView, Quotes, Strategy, StrategyContext, Waiting } from './core/strategy.js';
 export type { Side } from './core/venue/commands.js';
@@ -10,4 +9,5 @@ export type { Instrument } from './core/venue/instrument.js';
 export { decimal, positiveDecimal } from './input/values.js';
 export { defineStrategy, type StrategyDefinition } from './strategy-kit/definition.js';
 export { type Estimate, Estimates, estimateSettings } from './strategy-kit/estimates.js';
+export { Intensity } from './strategy-kit/intensity.js';
 export { layerSettings, layersAround } from './strategy-kit/layers.js';

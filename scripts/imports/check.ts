@@ -5,8 +5,6 @@ export interface Layout {
   readonly rows: Readonly<Record<string, readonly (readonly string[])[]>>;
   /** Pairs of parts of which neither may import the other. */
   readonly apart: readonly (readonly [string, string])[];
-  /** Folders whose insides are not checked. */
-  readonly exempt?: readonly string[];
 }
 
 /** An import as seen from the deepest folder that holds both files: one of its parts uses another. */
@@ -19,9 +17,7 @@ interface Arrow {
 
 /** Returns what breaks the layout. A circle of files always shows as a circle among one folder's parts. */
 export function checkImports(imports: readonly Import[], layout: Layout): string[] {
-  const arrows = imports
-    .map(arrowOf)
-    .filter(({ folder }) => !layout.exempt?.some((exempt) => `${folder}/`.startsWith(`${exempt}/`)));
+  const arrows = imports.map(arrowOf);
   return [...new Set(arrows.flatMap((arrow) => checkArrow(arrow, layout) ?? [])), ...findCircles(arrows)];
 }
 

@@ -15,13 +15,23 @@ export const LAYOUT: Layout = {
     'src/core': [
       ['engine.ts'],
       ['account', 'hedging'],
-      ['market'],
-      ['quoting', 'risk', 'scheduler'],
+      ['market', 'notice.ts', 'status.ts'],
+      ['quoting', 'risk', 'scheduler', 'inference'],
       ['book', 'orders', 'position', 'budget'],
-      ['units', 'venue'],
+      [
+        'units',
+        'venue',
+        'clock.ts',
+        'hold.ts',
+        'mode.ts',
+        'port.ts',
+        'retry.ts',
+        'saved.ts',
+        'settings.ts',
+        'strategy.ts',
+      ],
     ],
   },
   // A simulated venue is its adapter's only judge, so they must not share a mistake.
   apart: [['src/sim', 'src/venues']],
-  exempt: ['src/core'],
 };

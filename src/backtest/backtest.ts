@@ -47,7 +47,7 @@ function check({ lanes, engine }: Replay): void {
         `market ${id}: the data never shows both a bid and an ask; give a quotes file, or an L2 file that has a snapshot`,
       );
     }
-    if (engine.markets.get(id)?.holdings.position !== card.ledger.position) {
+    if (engine.markets.get(id)?.records.holdings.position !== card.ledger.position) {
       throw new Error(`market ${id}: the core and the model venue disagree on the position; this is a bug`);
     }
   }

@@ -1,6 +1,5 @@
 import type { Config } from '../config/config.js';
 import { Engine } from '../core/engine.js';
-import { coverageOf } from '../core/market/describe.js';
 import type { Notice } from '../core/notice.js';
 import type { MarketRecord } from '../recordings/records.js';
 import type { Lane } from './lane.js';
@@ -104,7 +103,7 @@ export class Replay {
   private sample(nowMs: number): void {
     this.sampleAtMs = nowMs + SAMPLE_MS;
     for (const [id, market] of this.engine.markets) {
-      this.lanes.get(id)?.card.offerSample(nowMs, () => coverageOf(market));
+      this.lanes.get(id)?.card.offerSample(nowMs, () => market.coverage().coverage);
     }
   }
 

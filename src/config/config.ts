@@ -1,8 +1,8 @@
-import type { Sharing } from '../core/budget/split.js';
 import type { AccountSettings, MarketSettings } from '../core/settings.js';
 import type { DecimalText } from '../core/venue/instrument.js';
 import type { VenueType } from '../venues/adapter.js';
 import type { Route } from '../venues/transport/network.js';
+import type { Sharing } from './split-limits.js';
 
 /** A config file after checking, with every default filled in. */
 export interface Config {

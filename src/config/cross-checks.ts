@@ -1,8 +1,8 @@
-import { splitLimits } from '../core/budget/split.js';
 import type { Checker } from './checker.js';
 import { suggestion } from './complaints.js';
 import type { MarketBlock } from './market-block.js';
 import { type Path, pathText } from './problems.js';
+import { splitLimits } from './split-limits.js';
 import { type Purpose, requireCredentials, unfitFor, type VenueBlock } from './venue-block.js';
 
 /** What no single block's schema can see: how markets and venues fit together. */

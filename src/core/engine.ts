@@ -1,16 +1,14 @@
 import { Account } from './account/account.js';
 import type { Budget } from './budget/budget.js';
 import type { Clock } from './clock.js';
-import { assetMismatch } from './hedging/valuation.js';
+import { Hedge } from './hedging/hedge.js';
 import { Market, type Surroundings } from './market/market.js';
 import type { Mode } from './mode.js';
 import type { Observer } from './notice.js';
 import type { VenuePort } from './port.js';
-import type { Archive } from './saved.js';
+import type { Archive, SavedMarket } from './saved.js';
 import type { AccountSettings, MarketSettings } from './settings.js';
-import { Grid } from './units/grid.js';
-import type { Dialect } from './venue/dialect.js';
-import type { Instrument } from './venue/instrument.js';
+import type { Dialect, Instrument } from './venue/index.js';
 
 /** Timeouts, staleness and loss limits are checked this often. */
 const TICK_MS = 100;
@@ -31,6 +29,7 @@ export class Engine implements Surroundings {
   readonly markets = new Map<string, Market>();
   readonly archive: Archive | undefined;
   fault: string | undefined;
+  private readonly hedges = new Map<string, Hedge>();
   private configured: readonly MarketSettings[] = [];
   private readonly awaitedModes = new Map<string, { readonly mode: Mode; readonly why: string }>();
   private stopping = false;
@@ -50,7 +49,7 @@ export class Engine implements Surroundings {
     settings: AccountSettings,
   ): Account {
     const { clock, observe } = this.parts;
-    const account = new Account({ id, clock, observe, budget, port }, dialect, settings);
+    const account = new Account(id, clock, observe, budget, port, dialect, settings);
     this.accounts.set(id, account);
     return account;
   }
@@ -63,22 +62,19 @@ export class Engine implements Surroundings {
       const settings = configured.find(
         (next) => next.id === id && next.venue === venue && next.symbol === symbol,
       );
-      market.leaving = this.stopping || !settings;
-      market.configure(settings ?? market.settings);
+      market.configure(settings ?? market.settings, this.stopping || !settings);
     }
-    this.linkHedges();
+    Hedge.link(this.configured, this.hedges);
   }
 
   /** Starts a configured market, or refreshes its rules. */
   setInstrument(id: string, instrument: Instrument): void {
     const running = this.markets.get(id);
-    if (running) {
-      if (JSON.stringify(instrument) !== JSON.stringify(running.grid.instrument))
-        running.planner.refusals.onRulesChanged();
-      running.grid = new Grid(instrument);
-      running.touch();
-      return;
-    }
+    if (running) running.setInstrument(instrument);
+    else this.start(id, instrument);
+  }
+
+  private start(id: string, instrument: Instrument): void {
     const settings = this.configured.find((market) => market.id === id);
     const account = settings && this.accounts.get(settings.venue);
     if (!settings || !account) throw new Error(`market ${id} is not configured on an open venue`);
@@ -86,16 +82,20 @@ export class Engine implements Surroundings {
     if (other) throw new Error(`${settings.symbol} is still in use by market ${other.settings.id}`);
 
     const market = new Market(account, settings, instrument, this);
-    market.leaving = this.stopping;
     this.markets.set(id, market);
-    account.markets.set(settings.symbol, market);
+    account.add(market);
     const awaited = this.awaitedModes.get(id);
     this.awaitedModes.delete(id);
     // A halt from an earlier run stays: whoever set the mode could not yet see it.
     if (awaited && market.mode !== 'halted') market.setMode(awaited.mode, awaited.why);
-    account.reconcile();
-    this.linkHedges();
-    market.touch();
+    Hedge.link(this.configured, this.hedges);
+    market.configure(settings, this.stopping);
+  }
+
+  hedgingFor(market: Market, saved: SavedMarket | undefined): Hedge {
+    const hedge = new Hedge(market, saved);
+    this.hedges.set(market.settings.id, hedge);
+    return hedge;
   }
 
   /** Without a market, it sets all. One that has not started yet takes the mode when it does. */
@@ -113,7 +113,7 @@ export class Engine implements Surroundings {
   /** While there is a fault, such as a full disk, no market quotes. */
   setFault(detail: string | undefined): void {
     this.fault = detail;
-    for (const market of this.markets.values()) market.touch();
+    for (const market of this.markets.values()) market.invalidate('quotes');
   }
 
   /** From now on nothing is placed, and every order is cancelled, late ones too. */
@@ -154,13 +154,9 @@ export class Engine implements Surroundings {
   private tick(nowMs: number, lateMs: number): void {
     for (const market of this.markets.values()) {
       const { maxStallMs, pauseMs } = market.settings.risk;
-      if (lateMs > maxStallMs) {
-        market.breakers.trip(
-          { code: 'stall', detail: `the process stalled for ${Math.round(lateMs)} ms` },
-          pauseMs,
-        );
-      }
-      const mismatch = assetMismatch(market);
+      if (lateMs > maxStallMs)
+        market.pause({ code: 'stall', detail: `the process stalled for ${Math.round(lateMs)} ms` }, pauseMs);
+      const mismatch = this.hedges.get(market.settings.id)?.mismatch;
       if (mismatch !== undefined) market.setMode('halted', mismatch);
       market.tick(nowMs);
       if (!this.stopping && market.clear) this.remove(market);
@@ -171,23 +167,9 @@ export class Engine implements Surroundings {
   private remove(market: Market): void {
     market.notify({ type: 'unsaved' });
     this.markets.delete(market.settings.id);
-    market.account.markets.delete(market.settings.symbol);
-    market.account.scheduler.forget(market);
-    for (const other of this.markets.values()) other.readers.delete(market);
-    this.linkHedges();
-  }
-
-  private linkHedges(): void {
-    const outlets = new Set(this.configured.map((settings) => settings.hedge?.market));
-    const running = [...this.markets.values()];
-    const isSource = (market: Market): number => Number(market.settings.hedge !== undefined);
-    for (const market of running.toSorted((a, b) => isSource(a) - isSource(b))) {
-      const { id, hedge } = market.settings;
-      const sources = outlets.has(id) ? running.filter((other) => other.settings.hedge?.market === id) : [];
-      const holder = hedge?.market ?? id;
-      const members = this.configured.filter((other) => (other.hedge?.market ?? other.id) === holder);
-      const group = new Map(members.map((member) => [member.id, this.markets.get(member.id)]));
-      market.hedge.link(group, hedge && this.markets.get(hedge.market), sources);
-    }
+    this.hedges.delete(market.settings.id);
+    this.accounts.get(market.settings.venue)?.remove(market);
+    for (const other of this.markets.values()) other.prices.onMarketRemoved(market.prices);
+    Hedge.link(this.configured, this.hedges);
   }
 }

@@ -1,9 +1,8 @@
 import type { Hold } from './hold.js';
 import type { Mode } from './mode.js';
 import type { Order, Reason } from './orders/order.js';
-import type { Command, Outcome } from './venue/commands.js';
-import type { Fill } from './venue/events.js';
-import type { DecimalText } from './venue/instrument.js';
+import type { PositionNotice } from './position/holdings.js';
+import type { Command, Outcome } from './venue/index.js';
 
 /** What the core tells its observers. They must return at once, and must not call back into it. */
 export type Notice = { readonly venue: string } & (
@@ -30,16 +29,7 @@ export type MarketNotice =
     }
   /** An order was made or has changed. The object is live: read it, do not change it. */
   | { readonly type: 'order'; readonly order: Order }
-  /** A fill was booked, once. `inferred` means that it was worked out from its order's totals. */
-  | { readonly type: 'fill'; readonly fill: Fill; readonly inferred: boolean; readonly realised: DecimalText }
-  | { readonly type: 'fee'; readonly fillId: string; readonly fee: DecimalText }
-  /** The position was set to the venue's, without a fill. */
-  | {
-      readonly type: 'position';
-      readonly cause: 'baseline' | 'settlement' | 'unexplained';
-      readonly difference: DecimalText;
-      readonly position: DecimalText;
-    }
+  | PositionNotice
   | { readonly type: 'mode'; readonly mode: Mode; readonly why: string }
   /** The market stopped quoting, has another reason not to, or (without a hold) quotes again. */
   | { readonly type: 'hold'; readonly hold: Hold | undefined }

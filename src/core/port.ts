@@ -1,5 +1,4 @@
-import type { Command } from './venue/commands.js';
-import type { Findings, OrderRef, Snapshot } from './venue/queries.js';
+import type { Command, Findings, OrderRef, Snapshot } from './venue/index.js';
 
 /** The core's way out to one account. Every query is answered exactly once, sooner or later. */
 export interface VenuePort {

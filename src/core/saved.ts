@@ -1,6 +1,5 @@
 import type { Mode } from './mode.js';
-import type { Side } from './venue/commands.js';
-import type { DecimalText } from './venue/instrument.js';
+import type { DecimalText, Side } from './venue/index.js';
 
 /** Where a market's state outlives the process. */
 export interface Archive {

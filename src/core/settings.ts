@@ -1,6 +1,5 @@
-import type { BudgetSettings } from './budget/budget.js';
 import type { Strategy } from './strategy.js';
-import type { DecimalText } from './venue/instrument.js';
+import type { DecimalText } from './venue/index.js';
 
 export interface AccountSettings {
   readonly budget: BudgetSettings;
@@ -8,6 +7,13 @@ export interface AccountSettings {
   readonly requestTimeoutMs: number;
   /** How often orders, fills and positions are checked against the venue. */
   readonly reconcileIntervalMs: number;
+}
+
+export interface BudgetSettings {
+  /** The share of each limit that routine requests leave to urgent ones. */
+  readonly reserve: number;
+  /** How long nothing is sent after the venue reports a breach. It doubles while breaches go on. */
+  readonly backoffMs: number;
 }
 
 export interface MarketSettings {

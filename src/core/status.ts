@@ -2,9 +2,7 @@ import type { BudgetGauge } from './budget/budget.js';
 import type { Hold } from './hold.js';
 import type { Mode } from './mode.js';
 import type { Phase } from './orders/order.js';
-import type { Side } from './venue/commands.js';
-import type { BookLevel } from './venue/events.js';
-import type { DecimalText, Instrument } from './venue/instrument.js';
+import type { BookLevel, DecimalText, Instrument, Side } from './venue/index.js';
 
 /** A market at one moment, as plain JSON, for metrics, the status page and reports. */
 export interface MarketStatus {

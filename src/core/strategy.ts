@@ -1,7 +1,5 @@
 import type { Decimal } from 'decimal.js';
-import type { Side } from './venue/commands.js';
-import type { BookLevel, Trade } from './venue/events.js';
-import type { Instrument } from './venue/instrument.js';
+import type { BookLevel, Instrument, Side, Trade } from './venue/index.js';
 
 /** Says where quotes should rest. Rounding, risk limits and the way there are not its concern. */
 export interface Strategy {

@@ -1,8 +1,8 @@
 import { z } from 'zod';
-import { Intensity } from '../core/book/intensity.js';
 import { Volatility } from '../core/book/volatility.js';
 import type { StrategyContext, Waiting } from '../core/strategy.js';
 import type { Trade } from '../core/venue/events.js';
+import { Intensity } from './intensity.js';
 
 /** Takers a second. Below this the market is dead, and a model that divides by `A` would quote nonsense. */
 const MIN_RATE = 1e-4;

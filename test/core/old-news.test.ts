@@ -46,7 +46,7 @@ function ask(desk, query) {
       deliver = () => answer(result);
     }),
   );
-  const { tracker, orders } = desk.engine.markets.get('a');
+  const { tracker, orders } = desk.engine.markets.get('a').records;
   if (query === 'snapshot') desk.account.reconcile();
   else tracker.doubt(orders.bid[0], 0);
   desk.pass(200);
@@ -66,7 +66,7 @@ describe('an answer that comes after many orders have closed', () => {
       expect(desk.status().position).toBe('0');
 
       desk.fill(desk.resting('bid')[0], 1);
-      expect(desk.engine.markets.get('a').orders.byVenueId(first.venueId)).toBeUndefined();
+      expect(desk.engine.markets.get('a').records.orders.byVenueId(first.venueId)).toBeUndefined();
     },
   );
 

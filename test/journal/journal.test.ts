@@ -38,7 +38,7 @@ function setDate(timeMs: number) {
 
 function order(clientId: string, chain = clientId) {
   const terms = { price: '2499.5', size: parseQty('2') };
-  return new Order(clientId, 'bid', 'quote', { id: chain, filled: 0n }, terms, 0);
+  return new Order(clientId, 'bid', 'quote', terms, 0, { id: chain, filled: 0n });
 }
 
 describe('what is kept', () => {

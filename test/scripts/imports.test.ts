@@ -3,9 +3,9 @@ import { checkImports } from '../../scripts/imports/check.js';
 import { importsIn } from '../../scripts/imports/graph.js';
 import { LAYOUT } from '../../scripts/imports/layout.js';
 
-function check(files: Record<string, string>, exempt: string[] = []) {
+function check(files: Record<string, string>) {
   const imports = Object.entries(files).flatMap(([file, source]) => importsIn(`src/${file}.ts`, source));
-  return checkImports(imports, { ...LAYOUT, exempt });
+  return checkImports(imports, LAYOUT);
 }
 
 it.each([
@@ -23,7 +23,6 @@ it.each([
 it('finds a circle of sibling folders whose files form none, at any depth', () => {
   const files = { 'sim/x/a/one': "import '../b/two.js';", 'sim/x/b/three': "import '../a/four.js';" };
   expect(check(files)).toEqual([expect.stringContaining('a circle')]);
-  expect(check(files, ['src/sim'])).toEqual([]);
 });
 
 it.each([

@@ -1,51 +1,35 @@
 import type { Budget } from '../budget/budget.js';
 import type { Clock } from '../clock.js';
-import type { Market } from '../market/market.js';
-import { recordFill, recordReport } from '../market/records.js';
+import type { Market, MarketAccount } from '../market/market.js';
 import type { Observer } from '../notice.js';
 import type { VenuePort } from '../port.js';
 import { Scheduler } from '../scheduler/scheduler.js';
 import type { AccountSettings } from '../settings.js';
 import type { AccountStatus } from '../status.js';
-import type { Dialect } from '../venue/dialect.js';
-import type { AlertEvent, VenueEvent } from '../venue/events.js';
-import { shareOrderCap } from './order-cap.js';
+import { SIDES } from '../units/index.js';
+import type { AlertEvent, Dialect, VenueEvent } from '../venue/index.js';
+import { sharePlaces } from './order-cap.js';
 import { Reconciler } from './reconciler.js';
 import { Requests } from './requests.js';
 
-export interface AccountParts {
-  readonly id: string;
-  readonly clock: Clock;
-  readonly observe: Observer;
-  readonly budget: Budget;
-  readonly port: VenuePort;
-}
-
 /** One account on one venue: its markets, and the budget that they share. */
-export class Account implements AccountParts {
-  readonly id: string;
-  readonly clock: Clock;
-  readonly observe: Observer;
-  readonly budget: Budget;
-  readonly port: VenuePort;
+export class Account implements MarketAccount {
   /** By symbol. */
   readonly markets = new Map<string, Market>();
-  readonly scheduler = new Scheduler(this);
-  readonly requests = new Requests(this);
-  private readonly reconciler = new Reconciler(this);
+  private readonly requests: Requests = new Requests(this, () => this.scheduler.budgetChanged());
+  readonly scheduler: Scheduler<Market> = new Scheduler(this, this.requests);
+  private readonly reconciler = new Reconciler(this, this.markets);
   linkUp = false;
 
   constructor(
-    parts: AccountParts,
+    readonly id: string,
+    readonly clock: Clock,
+    readonly observe: Observer,
+    readonly budget: Budget,
+    readonly port: VenuePort,
     public dialect: Dialect,
     public settings: AccountSettings,
-  ) {
-    this.id = parts.id;
-    this.clock = parts.clock;
-    this.observe = parts.observe;
-    this.budget = parts.budget;
-    this.port = parts.port;
-  }
+  ) {}
 
   configure(dialect: Dialect, settings: AccountSettings): void {
     this.dialect = dialect;
@@ -58,36 +42,36 @@ export class Account implements AccountParts {
   handle(event: VenueEvent): void {
     switch (event.type) {
       case 'book':
-        this.markets.get(event.symbol)?.onBook(event);
+        this.markets.get(event.symbol)?.prices.onBook(event);
         break;
       case 'book-confirmed':
-        this.markets.get(event.symbol)?.feed.confirm();
+        this.markets.get(event.symbol)?.prices.feed.confirm();
         break;
       case 'book-lost':
-        this.markets.get(event.symbol)?.onBookLost(event.detail);
+        this.markets.get(event.symbol)?.prices.onBookLost(event.detail);
         break;
       case 'trade':
-        this.markets.get(event.trade.symbol)?.quoter.traded(event.trade);
+        this.markets.get(event.trade.symbol)?.onTrade(event.trade);
         break;
       case 'outcome':
         this.requests.answer(event.commandId, event.outcome);
         break;
       case 'order':
-        this.record(event.report, recordReport);
+        this.markets.get(event.report.symbol)?.records.onReport(event.report);
         break;
       case 'fill':
-        this.record(event.fill, recordFill);
+        this.markets.get(event.fill.symbol)?.records.onFill(event.fill);
         break;
       case 'fee':
-        this.markets.get(event.symbol)?.holdings.correctFee(event.fillId, event.fee);
+        this.markets.get(event.symbol)?.records.holdings.correctFee(event.fillId, event.fee);
         break;
       case 'link':
         this.linkUp = event.up;
-        this.reconciler.distrust();
+        this.reconciler.onStreamBroken();
         this.observe({ type: 'link', venue: this.id, up: event.up, detail: event.detail });
         break;
       case 'resync':
-        this.reconciler.distrust();
+        this.reconciler.onStreamBroken();
         break;
       case 'alert':
         this.alert(event);
@@ -97,7 +81,16 @@ export class Account implements AccountParts {
     }
   }
 
-  /** Asks for a snapshot, without holding up quoting. */
+  add(market: Market): void {
+    this.markets.set(market.settings.symbol, market);
+    this.reconcile();
+  }
+
+  remove(market: Market): void {
+    this.markets.delete(market.settings.symbol);
+    this.scheduler.forget(market);
+  }
+
   reconcile(): void {
     this.reconciler.request();
   }
@@ -106,19 +99,20 @@ export class Account implements AccountParts {
     this.requests.tick(nowMs);
     this.reconciler.tick(nowMs);
     const { maxOrders } = this.dialect;
-    if (maxOrders !== undefined) shareOrderCap([...this.markets.values()], maxOrders);
+    if (maxOrders !== undefined) this.shareOrderCap(maxOrders);
     // Queries spend and free budget too, and the scheduler does not see them.
     this.scheduler.budgetChanged();
   }
 
-  noteQuery(query: 'snapshot' | 'lookup', result: object): void {
+  onQueryAnswered(query: 'snapshot' | 'lookup', result: object): void {
     const error = result instanceof Error ? result.message : undefined;
     this.observe({ type: 'query', venue: this.id, query, error });
   }
 
   countOrders(): number {
     let count = 0;
-    for (const { orders } of this.markets.values()) count += orders.count('bid') + orders.count('ask');
+    for (const { records } of this.markets.values())
+      count += records.orders.count('bid') + records.orders.count('ask');
     return count;
   }
 
@@ -131,20 +125,32 @@ export class Account implements AccountParts {
     };
   }
 
-  private record<News extends { symbol: string }>(
-    news: News,
-    apply: (market: Market, news: News) => void,
-  ): void {
-    const market = this.markets.get(news.symbol);
-    if (market) apply(market, news);
+  private shareOrderCap(cap: number): void {
+    const markets = [...this.markets.values()];
+    // A venue at its cap may refuse a hedge too.
+    const places = cap - markets.filter(({ hedging }) => hedging.sourceIds.length > 0).length;
+    const shares = sharePlaces(
+      markets.map(({ quoter }) => quoter.wanted),
+      places,
+    );
+    const why = `other markets take up the account's cap of ${cap} open orders`;
+    markets.forEach((market, index) => {
+      const share = shares?.[index];
+      market.setShare(share && { ...share, why });
+      // The place that it waits for comes free with no event of its own.
+      const waiting = SIDES.some(
+        (side) => market.records.orders[side].length < market.quoter.targets[side].length,
+      );
+      if (waiting) this.scheduler.consider(market);
+    });
   }
 
   private alert({ symbol, detail, pauseMs }: AlertEvent): void {
     for (const market of this.markets.values()) {
       if (symbol !== undefined && symbol !== market.settings.symbol) continue;
       if (pauseMs === undefined) market.setMode('halted', detail);
-      else market.breakers.trip({ code: 'venue-alert', detail }, pauseMs);
-      market.touch();
+      else market.pause({ code: 'venue-alert', detail }, pauseMs);
+      market.invalidate('quotes');
     }
   }
 }

@@ -1,8 +1,7 @@
+import type { AccountLink } from '../market/account-link.js';
 import type { Market } from '../market/market.js';
-import { reconcileMarket } from '../market/reconcile.js';
-import { retryDelayMs } from '../orders/tracker.js';
-import type { Snapshot } from '../venue/queries.js';
-import type { Account } from './account.js';
+import { retryDelayMs } from '../retry.js';
+import type { Snapshot } from '../venue/index.js';
 
 /** Snapshots are costly, and a second opinion needs fills in transit to have arrived. */
 const SPACING_MS = 1200;
@@ -25,52 +24,53 @@ export class Reconciler {
   /** Counts breaks. A snapshot from before one does not cover it. */
   private epoch = 0;
 
-  constructor(private readonly account: Account) {}
+  constructor(
+    private readonly account: AccountLink & { readonly linkUp: boolean },
+    private readonly markets: ReadonlyMap<string, Market>,
+  ) {}
 
   request(): void {
     this.dueAtMs = 0;
   }
 
   /** Something may have been missed, so no market quotes until a snapshot that is taken from now on. */
-  distrust(): void {
+  onStreamBroken(): void {
     this.epoch++;
     this.request();
-    for (const market of this.account.markets.values()) {
-      market.reconciled = false;
-      market.touch();
-    }
+    for (const market of this.markets.values()) market.onStreamBroken();
   }
 
   tick(nowMs: number): void {
-    const { markets, port, linkUp, settings } = this.account;
+    const { port, linkUp, settings } = this.account;
     if (this.asking || nowMs < this.notBeforeMs) return;
-    const all = [...markets.values()];
+    const all = [...this.markets.values()];
     const closing =
       all.some((market) => market.drained && !market.clear) &&
-      all.every((market) => market.drained || !market.leaving);
+      all.every((market) => market.drained || !market.life.leaving);
     // Before the streams are up, a snapshot would only have to be taken again.
     const useful =
-      linkUp || all.some((market) => market.holdings.fills.hasBaseline && market.orders.all.length > 0);
+      linkUp ||
+      all.some((market) => market.records.holdings.fills.hasBaseline && market.records.orders.all.length > 0);
     if (all.length === 0 || !(closing || (useful && nowMs >= this.dueAtMs))) return;
 
     const behind = farBehind(all);
     const asked = behind ? [behind] : all;
     const questions = asked.map((market) => ({
       market,
-      askedAt: market.orders.beginQuery(),
+      askedAt: market.records.orders.beginQuery(),
       final: market.drained,
     }));
     const symbols = asked.map((market) => market.settings.symbol);
-    const times = asked.flatMap((market) => market.holdings.fills.syncedMs ?? []);
+    const times = asked.flatMap((market) => market.records.holdings.fills.syncedMs ?? []);
     const epoch = linkUp ? this.epoch : undefined;
     this.asking = true;
     this.dueAtMs = nowMs + settings.reconcileIntervalMs;
     port.snapshot(symbols, times.length > 0 ? Math.min(...times) : undefined, (result) => {
       this.asking = false;
-      this.account.noteQuery('snapshot', result);
+      this.account.onQueryAnswered('snapshot', result);
       const settled =
         !(result instanceof Error) && this.apply(result, questions, nowMs, epoch === this.epoch);
-      for (const { market, askedAt } of questions) market.orders.endQuery(askedAt);
+      for (const { market, askedAt } of questions) market.records.orders.endQuery(askedAt);
       this.inconclusive = settled ? 0 : this.inconclusive + 1;
       if (!settled || behind) this.request();
       const delayMs = settled ? SPACING_MS / 4 : Math.max(SPACING_MS, retryDelayMs(this.inconclusive));
@@ -87,20 +87,13 @@ export class Reconciler {
     let settled = true;
     for (const { market, askedAt, final } of questions) {
       const { symbol } = market.settings;
-      if (this.account.markets.get(symbol) !== market) continue;
+      if (this.markets.get(symbol) !== market) continue;
       const position = snapshot.positions.find((report) => report.symbol === symbol);
       const orders = snapshot.orders.filter((report) => report.symbol === symbol);
       const fills = snapshot.fills.filter((fill) => fill.symbol === symbol);
       const { takenAtMs } = snapshot;
-      const agreed =
-        !!position && reconcileMarket(market, { position, orders, fills, takenAtMs, askedAt, askedAtMs });
-      market.reconciled = agreed && (unbroken || market.reconciled);
-      market.caughtUp ||= agreed;
-      market.checkLosses();
-      market.confirmedEmpty = final && orders.length === 0;
-      market.notify({ type: 'unsaved' });
-      market.touch();
-      settled &&= agreed;
+      const reading = position && { position, orders, fills, takenAtMs, askedAt, askedAtMs };
+      if (!market.onSnapshot(reading, unbroken, final && orders.length === 0)) settled = false;
     }
     return settled;
   }
@@ -108,6 +101,8 @@ export class Reconciler {
 
 /** Such as one that was out of the config for weeks. Read with the others, it would bring all their fills since. */
 function farBehind(markets: readonly Market[]): Market | undefined {
-  const newestMs = Math.max(...markets.map(({ holdings }) => holdings.fills.syncedMs ?? 0));
-  return markets.find(({ holdings }) => (holdings.fills.syncedMs ?? newestMs) < newestMs - FAR_BEHIND_MS);
+  const newestMs = Math.max(...markets.map(({ records }) => records.holdings.fills.syncedMs ?? 0));
+  return markets.find(
+    ({ records }) => (records.holdings.fills.syncedMs ?? newestMs) < newestMs - FAR_BEHIND_MS,
+  );
 }

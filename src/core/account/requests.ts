@@ -1,16 +1,13 @@
+import type { Budget } from '../budget/budget.js';
+import type { AccountLink } from '../market/account-link.js';
 import type { Market } from '../market/market.js';
-import type { Dispatch, Issued } from '../orders/commands.js';
+import type { Issued } from '../orders/commands.js';
 import type { Step } from '../orders/step.js';
-import { ABOUT_RULES, type Outcome, type RejectReason } from '../venue/commands.js';
-import type { Cost } from '../venue/dialect.js';
-import type { Account } from './account.js';
+import type { Cost, Outcome } from '../venue/index.js';
 
-/** Refusals with no known cure. They count toward `maxRejects`. */
-const UNEXPLAINED: readonly RejectReason[] = ['expired', 'not-authorised', 'other'];
-
-interface Sent extends Issued {
+interface Sent {
+  readonly issued: Issued;
   readonly market: Market;
-  readonly step: Step;
   readonly sentAtMs: number;
   /** Shared by the commands of one batch, and cleared once charged. */
   readonly bill: { cost: Cost | undefined };
@@ -24,35 +21,27 @@ export class Requests {
   /** Timed out, but an answer would still tell us something. */
   private readonly overdue = new Map<number, Sent>();
 
-  constructor(private readonly account: Account) {}
+  constructor(
+    private readonly account: AccountLink & { readonly budget: Budget },
+    private readonly onBudgetFreed: () => void,
+  ) {}
 
-  dispatch(market: Market): Dispatch {
-    const { clock, settings, dialect } = this.account;
-    const nowMs = clock.monotonicMs();
-    return {
-      id: ++this.lastId,
-      symbol: market.settings.symbol,
-      nowMs,
-      deadlineMs: nowMs + settings.requestTimeoutMs,
-      expiresAtMs: nowMs + dialect.requestLifetimeMs,
-      store: market.orders,
-      newClientId: () => market.ids.next(),
-    };
+  issue(market: Market, step: Step): Issued {
+    return market.issue(step, ++this.lastId);
   }
 
-  send(market: Market, batch: readonly (readonly [Issued, Step])[], cost: Cost): void {
+  send(market: Market, batch: readonly Issued[], cost: Cost): void {
     const { budget, clock, port } = this.account;
     const bill = { cost };
     const sentAtMs = clock.monotonicMs();
-    for (const [{ command, order, created }, step] of batch) {
-      this.inFlight.set(command.id, { command, order, created, market, step, sentAtMs, bill });
-    }
+    for (const issued of batch) this.inFlight.set(issued.command.id, { issued, market, sentAtMs, bill });
     budget.take(cost);
-    port.send(batch.map(([{ command }]) => command));
+    port.send(batch.map(({ command }) => command));
 
-    const sinceTickMs = market.tickAtMs === undefined ? undefined : clock.monotonicMs() - market.tickAtMs;
-    for (const [{ command }, { reason }] of batch)
-      market.notify({ type: 'command', command, reason, sinceTickMs });
+    const { updatedAtMs } = market.prices;
+    const sinceTickMs = updatedAtMs === undefined ? undefined : clock.monotonicMs() - updatedAtMs;
+    for (const { command, step } of batch)
+      market.notify({ type: 'command', command, reason: step.reason, sinceTickMs });
   }
 
   answer(commandId: number, outcome: Outcome): void {
@@ -60,19 +49,10 @@ export class Requests {
     const sent = timely ?? this.overdue.get(commandId);
     if (!sent) return;
     this.overdue.delete(commandId);
-    const { market, command, order, created, step } = sent;
-    const refusal = outcome.kind === 'refused' || outcome.kind === 'removed' ? outcome : undefined;
-    if (refusal?.reason === 'rate-limit') this.account.budget.backOff();
-    if (timely) this.finish(sent, outcome, refusal?.reason !== 'offline');
-    market.tracker.outcome(command, order, created, outcome);
-    if (!refusal) return;
-    const { reason, detail } = refusal;
-    if (step.action !== 'cancel') market.planner.refused(step, reason, detail);
-    if (ABOUT_RULES.includes(reason)) this.account.port.refreshRules(command.symbol);
-    // A hedge that finds nothing at its price is no fault.
-    const missedHedge = order.intent === 'take' && reason === 'other';
-    if (UNEXPLAINED.includes(reason) && !missedHedge) market.breakers.onReject(detail, market.settings.risk);
-    market.touch();
+    const refusal = 'reason' in outcome ? outcome.reason : undefined;
+    if (refusal === 'rate-limit') this.account.budget.backOff();
+    if (timely) this.finish(sent, outcome, refusal !== 'offline');
+    sent.market.onOutcome(sent.issued, outcome);
   }
 
   /** Stops waiting, so that a request that hangs does not hold budget for ever. */
@@ -89,16 +69,13 @@ export class Requests {
     }
   }
 
-  private finish(
-    { command, market, step: { reason }, sentAtMs, bill }: Sent,
-    outcome: Outcome,
-    left: boolean,
-  ): void {
-    const { budget, scheduler, clock } = this.account;
+  private finish({ issued, market, sentAtMs, bill }: Sent, outcome: Outcome, left: boolean): void {
+    const { command, step } = issued;
     this.inFlight.delete(command.id);
-    if (bill.cost) budget.settle(bill.cost, left);
+    if (bill.cost) this.account.budget.settle(bill.cost, left);
     bill.cost = undefined;
-    scheduler.budgetChanged();
-    market.notify({ type: 'outcome', command, reason, outcome, latencyMs: clock.monotonicMs() - sentAtMs });
+    this.onBudgetFreed();
+    const latencyMs = this.account.clock.monotonicMs() - sentAtMs;
+    market.notify({ type: 'outcome', command, reason: step.reason, outcome, latencyMs });
   }
 }

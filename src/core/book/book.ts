@@ -1,6 +1,5 @@
-import { signOf } from '../units/side.js';
-import type { Side } from '../venue/commands.js';
-import type { BookEvent, BookLevel } from '../venue/events.js';
+import { signOf } from '../units/index.js';
+import type { BookEvent, BookLevel, Side } from '../venue/index.js';
 
 /** Levels further from the touch than this are dropped. */
 const MAX_LEVELS = 5000;

@@ -1,7 +1,7 @@
 import type { Clock } from '../clock.js';
 import type { Hold } from '../hold.js';
 import type { RiskSettings } from '../settings.js';
-import type { BookEvent } from '../venue/events.js';
+import type { BookEvent } from '../venue/index.js';
 import { Book } from './book.js';
 
 type Limits = Pick<RiskSettings, 'staleAfterMs' | 'maxLagMs'>;

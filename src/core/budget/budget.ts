@@ -1,17 +1,11 @@
 import type { Clock } from '../clock.js';
-import type { Cost, Dialect, RateLimit } from '../venue/dialect.js';
+import type { BudgetSettings } from '../settings.js';
+import type { Cost, Dialect, RateLimit } from '../venue/index.js';
 import type { Allowance } from './allowance.js';
 import { createMeter, type Meter } from './meter.js';
 
 /** How deep into a limit a request may reach. Only cancels may empty one that cancels draw on. */
 export type Urgency = 'cancel' | 'urgent' | 'routine';
-
-export interface BudgetSettings {
-  /** The share of each limit that routine requests leave to urgent ones. */
-  readonly reserve: number;
-  /** How long nothing is sent after the venue reports a breach. It doubles while breaches go on. */
-  readonly backoffMs: number;
-}
 
 export interface BudgetGauge {
   readonly name: string;

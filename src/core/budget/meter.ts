@@ -1,4 +1,4 @@
-import type { RateLimit } from '../venue/dialect.js';
+import type { RateLimit } from '../venue/index.js';
 
 /** Counts what has been spent under one rate limit. */
 export interface Meter {

@@ -1,31 +1,39 @@
+import type { Hedging } from '../market/hedging.js';
 import type { Market } from '../market/market.js';
 import type { PlaceStep } from '../orders/step.js';
 import { worth } from '../position/ledger.js';
-import type { SavedMarket } from '../saved.js';
-import { absQty, formatQty, maxQty, minQty, parseQty, type Qty, qtyFromDecimal } from '../units/qty.js';
-import { signed } from '../units/side.js';
-import type { Side } from '../venue/commands.js';
-import { Membership } from './membership.js';
-import { hedgeOrder } from './order.js';
-import { assetMismatch, fromBase, toBase } from './valuation.js';
-
-type Group = ReadonlyMap<string, Market | undefined>;
+import type { Pnls } from '../risk/loss-limits.js';
+import type { Formation, SavedMarket } from '../saved.js';
+import type { MarketSettings } from '../settings.js';
+import {
+  absQty,
+  formatQty,
+  maxQty,
+  minQty,
+  opposite,
+  parseQty,
+  type Qty,
+  qtyFromDecimal,
+  signed,
+} from '../units/index.js';
+import type { Side } from '../venue/index.js';
+import { Membership, sameStamp } from './membership.js';
+import { takeOrder } from './order.js';
+import { differentAssets, fromBase, toBase } from './sizes.js';
 
 /**
- * A market's part in hedging. A hedge market and the markets hedged on it form a group, and the hedge
- * market trades until what the group has traded sums to zero. Only booked fills count, and no hedge is
- * sent while another's fate is open, so nothing is hedged twice.
+ * A market's part in hedging. A hedge market (the outlet) and the markets hedged on it (its sources) form a
+ * group, and the outlet trades until what the group has traded sums to zero. Only booked fills count, and no
+ * hedge is sent while another's fate is open, so nothing is hedged twice.
  */
-export class Hedge {
-  /** The market that takes this one's hedges, once it has started. */
-  outlet: Market | undefined;
-  /** The markets hedged on this one that have started. */
-  sources: readonly Market[] = [];
+export class Hedge implements Hedging {
+  /** Both hold only markets that have started. */
+  private outlet: Hedge | undefined;
+  private sources: readonly Hedge[] = [];
   /** Every market that the config puts in the group, this one too, by id. Undefined until it has started. */
-  group: Group = new Map();
-  readonly membership: Membership;
-
-  /** In the base asset. The hedge market holds the group's, so a source can come and go. */
+  private group: ReadonlyMap<string, Hedge | undefined> = new Map();
+  private readonly membership: Membership;
+  /** In the base asset. The outlet holds the group's, so a source can come and go. */
   private balance: Qty;
   /** False at first: a market that has not caught up may have traded the other way while the bot was down. */
   private balanceTrusted = false;
@@ -34,100 +42,171 @@ export class Hedge {
     private readonly market: Market,
     saved: SavedMarket | undefined,
   ) {
-    this.membership = new Membership(market, saved);
+    this.membership = new Membership(saved);
     const unhedged = parseQty(saved?.unhedged ?? '0');
     const wasOutlet = saved?.hedgeGroup?.market === market.settings.id;
-    this.balance = wasOutlet ? this.membership.defer(unhedged) : unhedged;
+    this.balance = wasOutlet ? this.membership.onOldTrade(unhedged) : unhedged;
+  }
+
+  /** Forms the groups again, after a change of the config or a market's start or end. */
+  static link(configured: readonly MarketSettings[], hedges: ReadonlyMap<string, Hedge>): void {
+    const outletOf = (hedge: Hedge): string | undefined => hedge.market.settings.hedge?.market;
+    const outlets = new Set(configured.map((settings) => settings.hedge?.market));
+    const running = [...hedges.values()];
+    // Outlets go first, because sources take the group's stamp from them.
+    for (const hedge of running.toSorted((a, b) => Number(!!outletOf(a)) - Number(!!outletOf(b)))) {
+      const { id } = hedge.market.settings;
+      const holder = outletOf(hedge) ?? id;
+      const members = configured.filter((other) => (other.hedge?.market ?? other.id) === holder);
+      hedge.group = new Map(members.map((member) => [member.id, hedges.get(member.id)]));
+      hedge.outlet = hedges.get(outletOf(hedge) ?? '');
+      hedge.sources = outlets.has(id) ? running.filter((other) => outletOf(other) === id) : [];
+      hedge.rejoin();
+    }
+  }
+
+  get grouped(): boolean {
+    return this.group.size > 1;
+  }
+
+  get sourceIds(): string[] {
+    return this.sources.map(({ market }) => market.settings.id);
+  }
+
+  get unhedged(): Qty {
+    return fromBase(this.market, (this.outlet ?? this).balance);
+  }
+
+  get outletReady(): boolean {
+    return this.outlet?.ready === true;
+  }
+
+  /** Why this market must not take its sources' hedges, if they trade another asset. */
+  get mismatch(): string | undefined {
+    const other = this.sources.find(({ market }) => differentAssets(market, this.market))?.market;
+    if (!other) return undefined;
+    const [ours, theirs] = [this.market, other].map(({ grid }) => grid.instrument.base);
+    return `it trades ${ours} and cannot hedge ${other.settings.id}, which trades ${theirs}; correct hedge.market`;
+  }
+
+  /** The limit must hold if every order in the group fills. An outlet's own quotes keep to the smallest limit. */
+  room(side: Side): Qty | undefined {
+    const { market, sources } = this;
+    const limits = sources.map((source) => toBase(source.market, source.market.limits.maxUnhedged ?? 0n));
+    const limit = sources.length > 0 ? fromBase(market, limits.reduce(minQty)) : market.limits.maxUnhedged;
+    if (limit === undefined) return undefined;
+    const outlet = sources.length > 0 ? this : this.outlet;
+    let claims = 0n;
+    for (const other of outlet ? [outlet, ...outlet.sources] : [])
+      if (other !== this) claims += other.claim(side);
+    const claimed = fromBase(market, claims);
+    const unhedged = signed(side, this.unhedged);
+    if (!outlet?.ready) return -unhedged - claimed;
+    // What is unhedged the other way gives no room: a hedge, sent or still to come, takes it away.
+    const hedging =
+      outlet.market.records.orders[side].find((order) => order.intent === 'take')?.exposure ?? 0n;
+    const toCome = maxQty(0n, -unhedged - fromBase(market, toBase(outlet.market, hedging)));
+    return limit - unhedged - toCome - claimed;
+  }
+
+  order(): PlaceStep | undefined {
+    const { market, sources, balance } = this;
+    if (sources.length === 0 || balance === 0n || !this.ready) return undefined;
+    // Until a reload, one of them may have been the outlet.
+    if (sources.some((source) => source.market.records.orders.hedging)) return undefined;
+    const side = balance > 0n ? 'ask' : 'bid';
+    const { fair, levels } = market.prices;
+    const touch =
+      levels(opposite(side), 1)[0]?.[0] ?? (market.grid.instrument.tradesOffBook ? fair : undefined);
+    if (touch === undefined || fair === undefined) return undefined;
+    const slippageBps = Math.min(
+      ...sources.map((source) => source.market.settings.hedge?.maxSlippageBps ?? 0),
+    );
+    const size = minQty(absQty(this.unhedged), market.room(side, 'take'));
+    return takeOrder({ side, size, touch, slippageBps, fair }, market.grid, market.limits);
+  }
+
+  /** A leg without a price is valued at ours, since its last price would not offset the others' moves. */
+  pnls(kind: 'steady' | 'latest', ourPrice: number): Pnls {
+    const unit = this.market.grid.instrument.kind === 'inverse' ? ourPrice : 1;
+    const pnlOf = ({ prices: { fair, steady }, records, grid }: Market): number => {
+      const price = (kind === 'steady' ? fair && steady.value : fair) ?? ourPrice;
+      const pnl = records.pnl(price);
+      return (grid.instrument.kind === 'inverse' ? pnl * price : pnl) / unit;
+    };
+    return new Map(
+      [...this.group].map(([id, leg]) => [id, leg?.market.life.caughtUp ? pnlOf(leg.market) : undefined]),
+    );
+  }
+
+  onTraded(size: Qty, price: number): void {
+    const { grid, life } = this.market;
+    if (!this.member) return;
+    const amount = grid.instrument.kind === 'inverse' ? qtyFromDecimal(worth('inverse', size, price)) : size;
+    this.add(life.caughtUp ? amount : this.membership.onOldTrade(amount));
+  }
+
+  onHeld(): void {
+    for (const source of this.sources) source.market.invalidate('quotes');
   }
 
   save(): Pick<SavedMarket, 'unhedged' | 'hedgeGroup'> {
-    return { unhedged: formatQty(this.balance), hedgeGroup: this.membership.save() };
+    return { unhedged: formatQty(this.balance), hedgeGroup: this.membership.save(this.market.life.caughtUp) };
   }
 
-  /** A hedge market is linked before its sources, which take the group's formation from it. */
-  link(group: Group, outlet: Market | undefined, sources: readonly Market[]): void {
-    this.group = group;
-    this.outlet = outlet;
-    this.sources = sources;
-    const own = this.balance + this.membership.review();
+  private get member(): boolean {
+    return this.market.settings.hedge !== undefined || this.grouped;
+  }
+
+  /** Whether this market can take a hedge now. */
+  private get ready(): boolean {
+    const { market } = this;
+    if (market.account.clock.monotonicMs() < market.records.settledAtMs || market.obstacle()) return false;
+    if (this.membership.standing.stage === 'waiting' || this.mismatch !== undefined) return false;
+    this.balanceTrusted ||=
+      market.grid.fit(absQty(this.unhedged), market.mark ?? 0) === 0n ||
+      [...this.group.values()].every((member) => member?.market.life.caughtUp);
+    return this.balanceTrusted;
+  }
+
+  /** Targets count too, or two markets could grow into the same room, both shrink again, and so on for ever. */
+  private claim(side: Side): Qty {
+    const { records, quoter } = this.market;
+    const wanted = quoter.targets[side].reduce((sum, { size }) => sum + size, 0n);
+    return toBase(this.market, maxQty(records.orders.exposure(side), wanted));
+  }
+
+  private rejoin(): void {
+    const before = this.membership.standing.stamp;
+    const stamp = this.groupStamp();
+    const own = this.balance + (stamp === 'unknown' ? 0n : this.membership.onStampKnown(stamp));
+    if (stamp !== 'unknown' && (stamp || before) && !sameStamp(stamp, before))
+      this.market.notify({ type: 'unsaved' });
     this.balance = 0n;
     if (this.member) this.add(own);
   }
 
-  private get member(): boolean {
-    return this.market.settings.hedge !== undefined || this.group.size > 1;
-  }
-
-  traded(size: Qty, price: number): void {
-    if (!this.member) return;
-    const inverse = this.market.grid.instrument.kind === 'inverse';
-    this.add(this.membership.admit(inverse ? qtyFromDecimal(worth('inverse', size, price)) : size));
-  }
-
-  /** What the group has left to hedge, in this market's size unit. */
-  get unhedged(): Qty {
-    return fromBase(this.market, (this.outlet?.hedge ?? this).balance);
-  }
-
-  /** The limit on this market's quotes. Those of a hedge market keep to the smallest in its group. */
-  get maxUnhedged(): Qty | undefined {
-    if (this.sources.length === 0) return this.market.limits.maxUnhedged;
-    const limits = this.sources.map((source) => toBase(source, source.limits.maxUnhedged ?? 0n));
-    return fromBase(this.market, limits.reduce(minQty));
-  }
-
-  /** How much this market may have on one side, so that the limit holds if every order in the group fills. */
-  room(side: Side, maxUnhedged: Qty): Qty {
-    const { market } = this;
-    const outlet = this.sources.length > 0 ? market : this.outlet;
-    let others = 0n;
-    for (const other of outlet ? [outlet, ...outlet.hedge.sources] : []) {
-      if (other !== market) others += toBase(other, claim(other, side));
+  /** The outlet keeps its old stamp if any source has it too. Until all have started, that may be unknown. */
+  private groupStamp(): Formation | undefined | 'unknown' {
+    if (!this.grouped) return undefined;
+    const { settings, account } = this.market;
+    const { stage, stamp } = this.membership.standing;
+    const last = stamp?.market === (settings.hedge?.market ?? settings.id) ? stamp : undefined;
+    if (settings.hedge) {
+      const outlet = this.outlet?.membership.standing;
+      return outlet?.stage === 'known' ? outlet.stamp : last && 'unknown';
     }
-    const unhedged = signed(side, this.unhedged);
-    if (!outlet?.hedge.ready) return -unhedged - fromBase(market, others);
-    // What is unhedged the other way gives no room: a hedge, sent or still to come, takes it away.
-    const hedging = outlet.orders[side].find((order) => order.intent === 'take')?.exposure ?? 0n;
-    const toCome = maxQty(0n, -unhedged - fromBase(market, toBase(outlet, hedging)));
-    return maxUnhedged - unhedged - toCome - fromBase(market, others);
-  }
-
-  /** Whether this market can take a hedge now. */
-  get ready(): boolean {
-    const { market } = this;
-    if (market.clock.monotonicMs() < market.settledAtMs || market.quoter.obstacle()) return false;
-    if (!this.membership.decided || assetMismatch(market) !== undefined) return false;
-    this.balanceTrusted ||= this.nothingDue || [...this.group.values()].every((member) => member?.caughtUp);
-    return this.balanceTrusted;
-  }
-
-  private get nothingDue(): boolean {
-    const { grid, mark } = this.market;
-    return grid.fit(absQty(this.unhedged), mark ?? 0) === 0n;
-  }
-
-  /** The hedge that is due on this market. */
-  step(): PlaceStep | undefined {
-    if (this.sources.length === 0 || this.balance === 0n || !this.ready) return undefined;
-    // Until a reload, one of them may have been the hedge market.
-    if (this.sources.some(({ orders }) => orders.all.some((order) => order.intent === 'take')))
-      return undefined;
-    return hedgeOrder(this.market, this.balance > 0n ? 'ask' : 'bid');
+    const vouches = (source: Hedge): boolean => sameStamp(source.membership.standing.stamp, last);
+    if (last && (stage === 'known' || this.sources.some(vouches))) return last;
+    if (last && [...this.group.values()].includes(undefined)) return 'unknown';
+    return { market: settings.id, formedAtMs: account.clock.wallMs() };
   }
 
   private add(amount: Qty): void {
     if (amount === 0n) return;
-    const holder = this.outlet ?? this.market;
-    holder.hedge.balance += amount;
-    holder.notify({ type: 'unsaved' });
-    if (holder !== this.market) this.market.notify({ type: 'unsaved' });
-    holder.touch();
-    for (const source of holder.hedge.sources) source.touch();
+    const holder = this.outlet ?? this;
+    holder.balance += amount;
+    for (const { market } of new Set([holder, this])) market.notify({ type: 'unsaved' });
+    for (const { market } of [holder, ...holder.sources]) market.invalidate('quotes');
   }
-}
-
-/** Targets count too, or two markets could grow into the same room, both shrink again, and so on for ever. */
-function claim({ orders, quoter }: Market, side: Side): Qty {
-  const wanted = quoter.targets[side].reduce((sum, { size }) => sum + size, 0n);
-  return maxQty(orders.exposure(side), wanted);
 }

@@ -1,8 +1,8 @@
 import type { Order } from '../orders/order.js';
-import { retryDelayMs } from '../orders/tracker.js';
-import type { Findings, OrderRef } from '../venue/queries.js';
-import type { Market } from './market.js';
-import { recordFill, recordMissedFills, recordReport } from './records.js';
+import { retryDelayMs } from '../retry.js';
+import type { Findings, OrderRef } from '../venue/index.js';
+import type { AccountLink } from './account-link.js';
+import type { Records } from './records.js';
 
 const MAX_ORDERS_PER_LOOKUP = 32;
 /** A bound on how long ago the last run may have used an id that it had reserved. */
@@ -14,41 +14,40 @@ interface Asked extends Pick<Order, 'phase' | 'venueId'> {
 }
 
 /** Settles orders whose state is unknown by asking the venue, one lookup at a time. */
-export class Inquiry {
+export class Lookups {
   private asking = false;
   private failures = 0;
   private notBeforeMs = 0;
   /** An order keeps its turn while another cancel is tried, or cancels without answers would starve it. */
   private readonly due = new Set<Order>();
 
-  constructor(private readonly market: Market) {}
+  constructor(
+    private readonly account: AccountLink,
+    private readonly records: Records,
+    private readonly owner: {
+      readonly settings: { readonly symbol: string };
+      invalidate(what: 'quotes'): void;
+    },
+  ) {}
 
   tick(nowMs: number): void {
-    const { market, due } = this;
+    const { records, due } = this;
     for (const order of due) if (order.phase === 'closed' || !order.inDoubt) due.delete(order);
-    for (const order of market.orders.all) {
+    for (const order of records.orders.all) {
       if (order.checkAtMs > nowMs) continue;
-      if (order.phase === 'closed') this.awaitFills(order);
+      if (order.phase === 'closed') records.findMissingFills(order);
       else due.add(order);
-      if (order.request) market.tracker.doubt(order, 0);
+      if (order.request) records.tracker.doubt(order, 0);
     }
     if (this.asking || nowMs < this.notBeforeMs) return;
-    const inherited = nowMs >= market.recoveredAtMs ? [...market.ids.inherited] : [];
+    const inherited = nowMs >= records.recoveredAtMs ? [...records.ids.inherited] : [];
     if (due.size + inherited.length === 0) return;
     this.ask([...due].slice(0, MAX_ORDERS_PER_LOOKUP), inherited.slice(0, MAX_ORDERS_PER_LOOKUP), nowMs);
   }
 
-  /** The order closed with more filled than we have booked. */
-  private awaitFills(order: Order): void {
-    const { account, clock } = this.market;
-    order.checkAtMs = clock.monotonicMs() + retryDelayMs(++order.checks + 2);
-    if (account.dialect.hasFillHistory) account.reconcile();
-    else recordMissedFills(this.market, order);
-  }
-
   private ask(orders: readonly Order[], inherited: readonly string[], askedAtMs: number): void {
-    const { market } = this;
-    const askedAt = market.orders.beginQuery();
+    const { records } = this;
+    const askedAt = records.orders.beginQuery();
     const asked = orders.map((order): Asked => ({ order, phase: order.phase, venueId: order.venueId }));
     const refs: OrderRef[] = orders.map((order) => ({
       clientId: order.clientId,
@@ -59,34 +58,34 @@ export class Inquiry {
     for (const clientId of inherited) refs.push({ clientId, ageMs: INHERITED_AGE_MS });
 
     this.asking = true;
-    market.account.port.lookup(market.settings.symbol, refs, (result) => {
+    this.account.port.lookup(this.owner.settings.symbol, refs, (result) => {
       this.asking = false;
-      market.account.noteQuery('lookup', result);
+      this.account.onQueryAnswered('lookup', result);
       if (result instanceof Error) {
-        market.orders.endQuery(askedAt);
-        this.notBeforeMs = market.clock.monotonicMs() + retryDelayMs(++this.failures);
+        records.orders.endQuery(askedAt);
+        this.notBeforeMs = this.account.clock.monotonicMs() + retryDelayMs(++this.failures);
         return;
       }
       this.failures = 0;
       this.conclude(asked, result, askedAt, askedAtMs);
-      market.orders.endQuery(askedAt);
-      for (const clientId of inherited) market.ids.inherited.delete(clientId);
-      market.touch();
+      records.orders.endQuery(askedAt);
+      for (const clientId of inherited) records.ids.claim(clientId);
+      this.owner.invalidate('quotes');
     });
   }
 
   private conclude(asked: readonly Asked[], findings: Findings, askedAt: number, askedAtMs: number): void {
-    const { market } = this;
-    for (const fill of findings.fills) recordFill(market, fill);
-    for (const report of findings.orders) recordReport(market, report, askedAt);
+    const { records } = this;
+    for (const fill of findings.fills) records.onFill(fill);
+    for (const report of findings.orders) records.onReport(report, askedAt);
     for (const { order, phase, venueId } of asked) {
       this.due.delete(order);
       // An order that there has been news of since the question is not settled by the answer's silence.
       if (order.phase !== phase || order.venueId !== venueId || !order.inDoubt) continue;
-      order.checks++;
+      records.orders.apply(order, { type: 'checked' });
       const found = findings.orders.some((report) => report.venueId === venueId);
-      if (!found) market.tracker.absent(order, askedAtMs);
-      else if (order.checkAtMs <= askedAtMs) market.tracker.doubt(order, retryDelayMs(order.checks));
+      if (!found) records.tracker.onAbsent(order, askedAtMs);
+      else if (order.checkAtMs <= askedAtMs) records.tracker.doubt(order, retryDelayMs(order.checks));
     }
   }
 }

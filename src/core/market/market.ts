@@ -1,136 +1,230 @@
-import type { Account } from '../account/account.js';
-import { Feed } from '../book/feed.js';
-import { refillMs } from '../budget/meter.js';
-import type { Clock } from '../clock.js';
-import { Hedge } from '../hedging/hedge.js';
-import { groupPnls } from '../hedging/valuation.js';
 import type { Hold } from '../hold.js';
 import type { Mode } from '../mode.js';
-import type { MarketNotice } from '../notice.js';
-import { ClientIds } from '../orders/client-ids.js';
+import type { MarketNotice, Observer } from '../notice.js';
+import type { Issued } from '../orders/commands.js';
 import type { Order } from '../orders/order.js';
-import { OrderStore } from '../orders/store.js';
-import { OrderTracker } from '../orders/tracker.js';
-import { Holdings } from '../position/holdings.js';
-import { Quoter } from '../quoting/quoter.js';
+import type { Step, Verdict } from '../orders/step.js';
+import { Quoter, type Share } from '../quoting/quoter.js';
 import { Breakers } from '../risk/breakers.js';
-import { type Limits, limitsOf } from '../risk/limits.js';
+import { checkStep, type Exposure, pastLimits, roomForQuotes } from '../risk/exposure.js';
+import { type Limits, limitsOf, positionRoom } from '../risk/limits.js';
 import { LossLimits } from '../risk/loss-limits.js';
-import { SteadyPrice } from '../risk/steady-price.js';
 import type { Archive, SavedMarket } from '../saved.js';
 import { Planner } from '../scheduler/planner.js';
 import type { MarketSettings } from '../settings.js';
 import type { MarketStatus } from '../status.js';
-import { Grid } from '../units/grid.js';
-import type { BookEvent } from '../venue/events.js';
-import type { Instrument } from '../venue/instrument.js';
-import { describeMarket } from './describe.js';
-import { Inquiry } from './lookups.js';
-import { restoreOrder, saveOrder } from './records.js';
+import { absQty, formatQty, Grid, minQty, parseQty, type Qty, qtyToNumber, signed } from '../units/index.js';
+import {
+  ABOUT_RULES,
+  type Fill,
+  type Instrument,
+  type Outcome,
+  type Side,
+  type Trade,
+} from '../venue/index.js';
+import type { AccountLink } from './account-link.js';
+import { describeSides, measureCoverage } from './coverage.js';
+import type { Hedging } from './hedging.js';
+import { Life } from './life.js';
+import { Lookups } from './lookups.js';
+import { Prices } from './prices.js';
+import { type Reading, reconcile } from './reconcile.js';
+import { Records } from './records.js';
 
-/** What a market sees of the engine. */
+export interface MarketAccount extends AccountLink {
+  readonly observe: Observer;
+  readonly linkUp: boolean;
+  readonly scheduler: { consider(market: Market): void };
+  countOrders(): number;
+}
+
+/** What a market uses of the engine. */
 export interface Surroundings {
   readonly markets: ReadonlyMap<string, Market>;
   readonly archive: Archive | undefined;
   readonly fault: string | undefined;
+  hedgingFor(market: Market, saved: SavedMarket | undefined): Hedging;
 }
 
-/** One instrument on one account. It holds the parts together; each part has its own file. */
+/** One instrument on one account. It passes events to its parts, and runs the stages from book to command. */
 export class Market {
-  readonly clock: Clock;
-  readonly feed: Feed;
-  readonly orders: OrderStore;
-  readonly tracker: OrderTracker;
-  readonly ids: ClientIds;
-  readonly holdings: Holdings;
-  readonly breakers: Breakers;
-  readonly hedge: Hedge;
-  readonly quoter = new Quoter(this);
-  readonly planner = new Planner(this);
-  readonly steadyPrice = new SteadyPrice();
-  private readonly inquiry = new Inquiry(this);
+  readonly records: Records;
+  readonly prices: Prices;
+  readonly hedging: Hedging;
+  readonly life = new Life();
+  readonly quoter = new Quoter();
+  private readonly lookups: Lookups;
+  readonly planner: Planner;
+  private readonly breakers: Breakers;
   private readonly losses: LossLimits;
-  private readonly names: { readonly venue: string; readonly market: string };
-  /** Markets whose quotes depend on this one's book. */
-  readonly readers = new Set<Market>();
+  private readonly exposure: Exposure;
 
   grid: Grid;
   limits: Limits;
   mode: Mode;
   private modeWhy: string;
-  /** The last good fair price. */
-  mark: number | undefined;
-  /** When the oldest book update that has not been acted on came in. */
-  tickAtMs: number | undefined;
-  /** Its state has been checked against the venue since the last break in the streams. */
-  reconciled = false;
-  /** It has been reconciled at least once in this run, so its position is not the last run's. */
-  caughtUp = false;
-  /** A market of its hedge group without which the loss limits cannot be checked. */
-  private awaited: string | undefined;
-  /** It is being shut down, or has been dropped from the config. */
-  leaving = false;
-  confirmedEmpty = false;
-  /** After a crash: when orders may be placed again, and when the last run's requests have all expired. */
-  readonly recoveredAtMs: number;
-  readonly settledAtMs: number;
-  /** The archive has this run's state, so after a crash its orders and fills would be looked for. */
-  private archived: boolean;
-  /** Its strategy has yet to run on what has changed. */
-  stale = true;
-  private refreshedAtMs = 0;
+  /** What has to be worked out again. New quotes need a new plan too. */
+  outdated: 'quotes' | 'plan' | undefined = 'quotes';
+  private quotedAtMs = 0;
 
   constructor(
-    readonly account: Account,
+    readonly account: MarketAccount,
     public settings: MarketSettings,
     instrument: Instrument,
     private readonly engine: Surroundings,
   ) {
-    const { clock, dialect, port } = account;
-    const { archive } = engine;
-    const saved = archive?.load(settings);
-    const crashed = saved !== undefined && !saved.clean;
-    this.clock = clock;
-    this.names = { venue: account.id, market: settings.id };
-    this.archived = archive === undefined;
+    const saved = engine.archive?.load(settings);
     this.grid = new Grid(instrument);
     this.limits = limitsOf(settings);
     this.mode = saved?.mode.mode ?? 'quoting';
     this.modeWhy = saved?.mode.why ?? '';
-    this.settledAtMs = crashed ? clock.monotonicMs() + dialect.requestLifetimeMs : 0;
-    // A dead process's requests get as long to land as our own would, and what any last run spent comes back.
-    const graceMs = Math.max(crashed ? account.settings.requestTimeoutMs : 0, refillMs(dialect.limits));
-    this.recoveredAtMs = saved ? clock.monotonicMs() + graceMs : 0;
-
-    this.feed = new Feed(clock);
-    this.breakers = new Breakers(clock);
+    this.records = new Records(account, this, saved, engine.archive);
+    this.lookups = new Lookups(account, this.records, this);
+    this.prices = new Prices(account, this, this.records, (id) => engine.markets.get(id)?.prices);
+    this.hedging = engine.hedgingFor(this, saved);
+    this.breakers = new Breakers(account.clock);
     this.losses = new LossLimits(saved?.loss);
-    this.hedge = new Hedge(this, saved);
-    this.orders = new OrderStore(clock, (order) => this.onOrder(order));
-    this.tracker = new OrderTracker(clock, this.orders);
-    const archived = archive && ((fillId: string): boolean => archive.hasFill(settings.id, fillId));
-    this.holdings = new Holdings(
-      clock,
-      instrument.kind,
-      saved,
-      archived,
-      (notice) => this.notify(notice),
-      dialect.historyIsNew,
-    );
-    this.ids = new ClientIds(
-      () => port.newClientId(),
-      archive !== undefined && !dialect.hasFillHistory,
-      saved?.reservedIds ?? [],
-      () => this.notify({ type: 'unsaved' }),
-    );
-    for (const order of saved?.orders ?? []) restoreOrder(this, order);
+    const { orders } = this.records;
+    this.exposure = { orders, room: this.room.bind(this), accountOrders: () => account.countOrders() };
+    const pastLimit = (side: Side): boolean => pastLimits(side, this.exposure, this);
+    this.planner = new Planner(orders, { check: (step) => this.check(step), pastLimits: pastLimit });
+    this.records.restore(saved?.orders ?? []);
   }
 
-  configure(settings: MarketSettings): void {
+  /** A burst of changes costs one strategy run and one plan, when the scheduler next asks for steps. */
+  invalidate(what: 'quotes' | 'plan'): void {
+    if (this.outdated !== 'quotes') this.outdated = what;
+    this.account.scheduler.consider(this);
+  }
+
+  /** What to send, the most valuable step first. */
+  steps(nowMs: number): readonly Step[] {
+    if (this.outdated === 'quotes') this.quote();
+    if (this.outdated) {
+      const rules = { grid: this.grid, amend: this.dialect.amend, requote: this.settings.requote };
+      this.planner.plan(this.quoter.targets, this.hedging.order(), rules, nowMs);
+      this.outdated = undefined;
+    }
+    return this.planner.steps;
+  }
+
+  private quote(): void {
+    const { quoter, prices, settings, grid } = this;
+    const before = quoter.hold?.code;
+    this.quotedAtMs = this.account.clock.monotonicMs();
+    const fair = prices.updateFair();
+    if (fair !== undefined) this.breakers.onFair(fair, settings.risk);
+    const hold = this.obstacle();
+    if (hold) quoter.withdraw(hold);
+    else if (fair !== undefined) quoter.quote(prices.context(fair), settings, grid, this.bounds);
+    if (quoter.hold?.code !== before) this.notify({ type: 'hold', hold: quoter.hold });
+  }
+
+  private readonly bounds = {
+    room: (side: Side) => roomForQuotes(side, this.hedging.order(), this.exposure, this),
+    canHedge: () => this.hedging.outletReady,
+  };
+
+  private check(step: Step): Verdict {
+    if (step.action === 'cancel') return 'allowed';
+    const held = this.obstacle() || (step.action === 'place' && !this.records.ids.available);
+    return checkStep(step, held ? undefined : this.prices.fair, this.exposure, this);
+  }
+
+  issue(step: Step, id: number): Issued {
+    return this.planner.issue(step, (quote) => this.records.commands.issue(step, id, this.grid, quote));
+  }
+
+  onNothingToSend(): void {
+    this.prices.onActedOn();
+  }
+
+  onOutcome(issued: Issued, outcome: Outcome): void {
+    this.records.tracker.onOutcome(issued, outcome);
+    if (outcome.kind !== 'refused' && outcome.kind !== 'removed') return;
+    const { reason, detail } = outcome;
+    this.planner.onRefusal(issued.step, reason, detail, this.account.clock.monotonicMs());
+    if (ABOUT_RULES.includes(reason)) this.account.port.refreshRules(this.settings.symbol);
+    this.breakers.onRefusal(outcome, issued.order.intent, this.settings.risk);
+    this.invalidate('quotes');
+  }
+
+  onOrderChanged(order: Order): void {
+    if (order.live) this.life.onVenueClear(false);
+    this.planner.onOrderChanged(order, this.account.clock.monotonicMs());
+    this.invalidate('plan');
+    // Not through `notify`, whose copying is slow for what runs before every send.
+    this.account.observe({ type: 'order', order, venue: this.settings.venue, market: this.settings.id });
+  }
+
+  onFillBooked({ side, size, price }: Fill, order: Order | undefined): void {
+    const nowMs = this.account.clock.monotonicMs();
+    this.hedging.onTraded(signed(side, parseQty(size)), Number(price));
+    if (order?.intent !== 'take') {
+      this.quoter.coolDown(side, nowMs + (this.settings.requote.cooldownMs ?? 0));
+      this.breakers.onFill(this.settings.risk);
+    }
+    this.planner.refusals.onFill(side, nowMs);
+    this.checkLosses();
+    this.invalidate('quotes');
+  }
+
+  onTrade(trade: Trade): void {
+    const { fair } = this.prices;
+    const failure =
+      fair === undefined ? undefined : this.quoter.onTrade(trade, () => this.prices.context(fair));
+    if (!failure) return;
+    this.pause(failure, this.settings.risk.pauseMs);
+    this.invalidate('quotes');
+  }
+
+  onStreamBroken(): void {
+    this.life.onDoubt();
+    this.invalidate('quotes');
+  }
+
+  /** Returns whether the venue agrees with our records. Without a reading, it gave no position for this market. */
+  onSnapshot(reading: Reading | undefined, unbroken: boolean, clear: boolean): boolean {
+    const agreed = !!reading && reconcile(this.records, reading, this);
+    if (agreed) this.life.onAgreed(unbroken);
+    else this.life.onDoubt();
+    this.life.onVenueClear(clear);
+    this.checkLosses();
+    this.notify({ type: 'unsaved' });
+    this.invalidate('quotes');
+    return agreed;
+  }
+
+  onUnexplainedTrade(size: Qty, price: number): void {
+    this.hedging.onTraded(size, price);
+    const onlyGivesPrices = !this.settings.strategy && this.limits.maxPosition === 0n;
+    if (onlyGivesPrices || absQty(size) <= this.limits.maxPositionDifference) return;
+    const why = `the venue's position differed from ours by ${formatQty(size)}, with no fill to explain it`;
+    this.setMode('halted', why);
+  }
+
+  /** Told once `state` is safely stored. */
+  saved(state: SavedMarket): void {
+    if (this.records.onSaved(state)) this.invalidate('quotes');
+  }
+
+  configure(settings: MarketSettings, leaving: boolean): void {
     this.quoter.reconfigure(this.settings, settings);
     this.settings = settings;
     this.limits = limitsOf(settings);
-    this.touch();
+    this.life.onConfigured(leaving);
+    this.invalidate('quotes');
+  }
+
+  setInstrument(instrument: Instrument): void {
+    if (JSON.stringify(instrument) !== JSON.stringify(this.grid.instrument))
+      this.planner.refusals.onRulesChanged();
+    this.grid = new Grid(instrument);
+    this.invalidate('quotes');
+  }
+
+  setShare(share: Share | undefined): void {
+    if (this.quoter.setShare(share)) this.invalidate('quotes');
   }
 
   setMode(mode: Mode, why: string): void {
@@ -140,176 +234,117 @@ export class Market {
     this.mode = mode;
     this.modeWhy = why;
     this.notify({ type: 'mode', mode, why });
-    this.touch();
+    this.invalidate('quotes');
   }
 
-  onBook(event: BookEvent): void {
-    this.tickAtMs ??= this.clock.monotonicMs();
-    this.feed.update(event, this.settings.risk);
-    this.repriceWithReaders();
-  }
-
-  onBookLost(detail: string): void {
-    this.feed.lose(detail);
-    this.repriceWithReaders();
-  }
-
-  /** Something that the targets depend on has changed. A burst of changes costs one strategy run. */
-  touch(): void {
-    this.planner.unsettle();
-    this.reprice();
-  }
-
-  refresh(): void {
-    if (!this.stale) return;
-    this.stale = false;
-    this.refreshedAtMs = this.clock.monotonicMs();
-    this.quoter.update();
-  }
-
-  /** Another market, whose book updates will from now on wake this one. */
-  read(id: string): Market | undefined {
-    const other = this.engine.markets.get(id);
-    other?.readers.add(this);
-    return other;
+  pause(hold: Hold, pauseMs: number): void {
+    this.breakers.trip(hold, pauseMs);
   }
 
   tick(nowMs: number): void {
-    this.inquiry.tick(nowMs);
-    const reading = this.limitsLosses || this.hedge.group.size > 1 ? this.quoter.priceReading() : undefined;
-    if (reading) this.steadyPrice.sample(reading, nowMs);
+    const { prices, settings } = this;
+    this.lookups.tick(nowMs);
+    const reading = this.limits.onLosses || this.hedging.grouped ? prices.read() : undefined;
+    if (reading) prices.steady.sample(reading, nowMs);
     this.checkLosses();
-    const cause = this.leaving ? undefined : this.feed.refreshDue(this.settings.risk);
-    if (cause) this.account.port.refreshBook(this.settings.symbol, cause);
-    const due = nowMs - this.refreshedAtMs >= this.settings.requote.intervalMs;
+    const cause = this.life.leaving ? undefined : prices.feed.refreshDue(settings.risk);
+    if (cause) this.account.port.refreshBook(settings.symbol, cause);
     // Holds begin and end with time alone, however seldom a strategy is to run.
-    if (this.quoter.obstacle()) {
-      this.repriceWithReaders();
-      for (const source of this.hedge.sources) source.touch();
-    } else if (due || this.quoter.hold) this.touch();
-    else if (this.planner.timed(nowMs)) this.replan();
+    if (this.obstacle()) {
+      prices.invalidateWithFollowers();
+      this.hedging.onHeld();
+    } else if (this.quoter.hold || nowMs - this.quotedAtMs >= settings.requote.intervalMs)
+      this.invalidate('quotes');
+    else if (this.planner.changedWithTime(nowMs)) this.invalidate('plan');
   }
 
-  private get limitsLosses(): boolean {
-    return (this.settings.risk.maxDailyLoss ?? this.settings.risk.maxDrawdown) !== undefined;
-  }
-
-  checkLosses(): void {
-    const { risk } = this.settings;
-    const { fair } = this.quoter;
-    this.awaited = undefined;
-    if (!this.limitsLosses) this.losses.restart();
-    if (this.mode === 'halted' || !this.limitsLosses) return;
-    // It does not trade in these states, and a P&L with fills missing would show gains and losses never made.
-    if (this.leaving || !this.reconciled || fair === undefined) return;
-    const steady = this.steadyPrice.value;
-    if (steady === undefined) return;
-    const pnls = groupPnls(this, steady, (member) => member.quoter.fair && member.steadyPrice.value);
-    this.awaited = this.losses.awaited(pnls);
-    if (this.awaited !== undefined) return;
-    const breach = this.losses.check(
-      pnls,
-      groupPnls(this, fair, (member) => member.quoter.fair),
-      this.clock.wallMs(),
-      risk,
-    );
-    if (breach) this.setMode('halted', breach);
-  }
-
-  /** Why the market may not trade, whatever its book says. */
-  restriction(): Hold | undefined {
-    if (this.leaving) return { code: 'stopping', detail: 'it is stopping' };
-    if (this.mode === 'halted' || this.mode === 'paused') return { code: this.mode, detail: this.modeWhy };
+  /** What keeps the market from sending anything but cancels. */
+  obstacle(): Hold | undefined {
+    const { life, mode } = this;
+    if (life.state.stage === 'leaving') return { code: 'stopping', detail: 'it is stopping' };
+    if (mode === 'halted' || mode === 'paused') return { code: mode, detail: this.modeWhy };
     if (this.engine.fault !== undefined) return { code: 'fault', detail: this.engine.fault };
     if (!this.account.linkUp) return { code: 'disconnected', detail: 'not connected to the venue' };
-    const recovering = this.ids.inherited.size > 0 || this.clock.monotonicMs() < this.recoveredAtMs;
-    if (!this.reconciled || !this.archived || recovering) {
+    if (life.state.stage !== 'trading' || this.records.recovering) {
       return { code: 'reconciling', detail: 'checking orders, fills and the position against the venue' };
     }
-    if (this.awaited !== undefined && this.settings.strategy) {
-      return {
-        code: 'reconciling',
-        detail: `its loss limits count ${this.awaited}, which is not running yet`,
-      };
+    const { awaited } = this.losses;
+    if (awaited !== undefined && this.settings.strategy) {
+      return { code: 'reconciling', detail: `its loss limits count ${awaited}, which is not running yet` };
     }
     const { tradable, obstacle = 'the venue has closed this market' } = this.grid.instrument;
-    if (!tradable) return { code: 'not-tradable', detail: obstacle };
-    const closure = this.planner.refusals.closure(this.clock.monotonicMs());
-    return closure === undefined ? undefined : { code: 'not-tradable', detail: closure };
+    const closure = tradable ? this.planner.refusals.closure(this.account.clock.monotonicMs()) : obstacle;
+    if (closure !== undefined) return { code: 'not-tradable', detail: closure };
+    return this.breakers.hold ?? this.prices.problem();
+  }
+
+  /** How much may fill on one side before a limit is passed. A hedge only lessens what is unhedged. */
+  room(side: Side, intent: Order['intent']): Qty {
+    const room = positionRoom(side, this.records.holdings.position, this.mode, this.limits);
+    return intent === 'take' ? room : minQty(room, this.hedging.room(side) ?? room);
+  }
+
+  get dialect(): AccountLink['dialect'] {
+    return this.account.dialect;
+  }
+
+  get mark(): number | undefined {
+    return this.prices.mark;
   }
 
   /** It is leaving, and knows of no order that rests or may come to. */
   get drained(): boolean {
-    if (!this.leaving) return false;
-    const nowMs = this.clock.monotonicMs();
-    // A closed order is still here only while it waits for its fills.
-    const over = (order: Order): boolean => order.phase === 'closed' && nowMs >= order.expiresAtMs;
-    return this.orders.all.every(over) && nowMs >= this.recoveredAtMs;
+    return this.life.leaving && this.records.empty;
   }
 
   /** It is leaving, and the venue has confirmed that nothing is left. */
   get clear(): boolean {
-    return this.confirmedEmpty && this.drained;
+    return this.life.state.stage === 'leaving' && this.life.state.venueIsClear && this.records.empty;
+  }
+
+  coverage(): Pick<MarketStatus, 'coverage' | 'quoteErrorBps'> {
+    return measureCoverage(this.quoter.targets, this.records.orders, this.settings.requote.toleranceBps);
   }
 
   status(depth: number): MarketStatus {
-    return describeMarket(this, depth);
-  }
-
-  save(): SavedMarket {
-    const nowMs = this.clock.monotonicMs();
-    const { clear } = this;
+    const { settings, mark, quoter, records, prices } = this;
     return {
-      clean: clear && nowMs >= this.settledAtMs,
-      ledger: this.holdings.ledger.save(),
-      fills: this.holdings.fills.save(),
-      mode: { mode: this.mode, why: this.modeWhy },
-      loss: this.losses.marks,
-      ...this.hedge.save(),
-      orders: this.account.dialect.hasFillHistory
-        ? []
-        : this.orders.all.map((order) => saveOrder(order, nowMs)),
-      reservedIds: clear ? [...this.ids.inherited] : this.ids.save(),
+      id: settings.id,
+      venue: settings.venue,
+      instrument: this.grid.instrument,
+      mode: this.mode,
+      hold: quoter.hold,
+      heldBack: this.planner.refusals.describe(this.account.clock.monotonicMs()),
+      fair: mark,
+      feedAgeMs: prices.feed.ageMs,
+      ...records.holdings.ledger.describe(mark),
+      maxPosition: settings.risk.maxPosition,
+      unhedged: settings.hedge && qtyToNumber(this.hedging.unhedged),
+      maxUnhedged: settings.hedge?.maxUnhedged,
+      ...this.coverage(),
+      maxOrdersPerSide: this.dialect.maxOrdersPerSide,
+      sides: describeSides(quoter.targets, records.orders, prices.feed.book, depth),
     };
   }
 
-  /** Told once `state` is safely stored. */
-  saved(state: SavedMarket): void {
-    const awaited = !this.archived || !this.ids.available;
-    this.ids.saved(state.reservedIds);
-    this.archived ||= state.fills !== undefined;
-    if (awaited) this.touch();
+  save(): SavedMarket {
+    const mode = { mode: this.mode, why: this.modeWhy };
+    return { mode, loss: this.losses.marks, ...this.records.save(this.clear), ...this.hedging.save() };
   }
 
   notify(notice: MarketNotice): void {
-    this.account.observe(Object.assign(notice, this.names));
+    this.account.observe(Object.assign(notice, { venue: this.settings.venue, market: this.settings.id }));
   }
 
-  private onOrder(order: Order): void {
-    if (order.live) this.confirmedEmpty = false;
-    this.planner.noteChange(order);
-    this.replan();
-    // Not through `notify`, whose copying is slow for what runs before every send.
-    this.account.observe({ type: 'order', order, venue: this.names.venue, market: this.names.market });
-  }
-
-  /** Like `touch`, where the orders are known to be as they were. */
-  private reprice(): void {
-    this.stale = true;
-    this.replan();
-  }
-
-  private replan(): void {
-    this.planner.invalidate();
-    this.account.scheduler.consider(this);
-  }
-
-  private repriceWithReaders(): void {
-    this.reprice();
-    if (this.readers.size === 0) return;
-    for (const reader of this.readers) {
-      reader.tickAtMs ??= this.tickAtMs;
-      reader.reprice();
-    }
+  private checkLosses(): void {
+    const { fair, steady } = this.prices;
+    // It does not trade in other states, and a P&L with fills missing would show gains and losses never made.
+    const trading = this.mode !== 'halted' && this.life.state.stage === 'trading';
+    if (!this.limits.onLosses) this.losses.restart();
+    if (this.limits.onLosses && trading && fair !== undefined && steady.value !== undefined) {
+      const [pnls, latest] = [this.hedging.pnls('steady', steady.value), this.hedging.pnls('latest', fair)];
+      const breach = this.losses.check(pnls, latest, this.account.clock.wallMs(), this.settings.risk);
+      if (breach) this.setMode('halted', breach);
+    } else this.losses.skip();
   }
 }

@@ -1,7 +1,6 @@
-import { absQty, formatQty, parseQty, type Qty } from '../units/qty.js';
-import type { PositionReport, Snapshot } from '../venue/queries.js';
-import type { Market } from './market.js';
-import { recordFill, recordReport } from './records.js';
+import { parseQty, type Qty } from '../units/index.js';
+import type { PositionReport, Snapshot } from '../venue/index.js';
+import type { Records } from './records.js';
 
 /** A market's part of an account snapshot, and when it was asked for. */
 export interface Reading extends Omit<Snapshot, 'positions'> {
@@ -11,61 +10,48 @@ export interface Reading extends Omit<Snapshot, 'positions'> {
   readonly askedAtMs: number;
 }
 
-/** Brings a market in line with the venue. Returns false when another snapshot is needed to be sure. */
-export function reconcileMarket(market: Market, reading: Reading): boolean {
-  const { holdings } = market;
-  holdings.fills.readHistory(reading.fills, (fill) => recordFill(market, fill));
+export interface Owner {
+  readonly mark: number | undefined;
+  readonly dialect: { readonly settlesPositions: boolean };
+  onUnexplainedTrade(size: Qty, price: number): void;
+}
+
+/** Brings the records in line with the venue. Returns false when another snapshot is needed to be sure. */
+export function reconcile(records: Records, reading: Reading, owner: Owner): boolean {
+  const { holdings, orders } = records;
+  holdings.fills.readHistory(reading.fills, (fill) => records.onFill(fill));
   const started = holdings.fills.hasBaseline || holdings.start(reading.position, reading.takenAtMs);
-  reconcileOrders(market, reading);
+  reconcileOrders(records, reading);
   if (!started) return false;
-  holdings.fills.syncedMs = reading.takenAtMs;
-  if (!reconcilePosition(market, reading)) return false;
+  holdings.fills.onHistoryRead(reading.takenAtMs);
 
-  // The positions agree, so fills that an old order still waits for were booked without its name.
-  for (const order of market.orders.all) {
-    if (order.phase !== 'closed' || order.expiresAtMs > reading.askedAtMs) continue;
-    order.booked = order.filled;
-    market.orders.changed(order);
-  }
-  return true;
-}
-
-function reconcileOrders(market: Market, { orders, askedAt }: Reading): void {
-  const listed = new Set(orders.map((report) => report.venueId));
-  for (const order of market.orders.all) {
-    const vanished = order.phase === 'open' && order.revision <= askedAt && !listed.has(order.venueId ?? '');
-    if (vanished && !order.request) market.tracker.doubt(order, 0);
-  }
-  for (const report of orders) recordReport(market, report, askedAt);
-}
-
-function reconcilePosition(market: Market, reading: Reading): boolean {
-  const { holdings } = market;
   const venues = parseQty(reading.position.size);
   const verdict = holdings.check.compare(holdings.position, venues, reading.askedAtMs);
-  if (verdict !== 'confirmed') return verdict === 'agreed';
+  if (verdict === 'suspect') return false;
+  if (verdict === 'confirmed') {
+    const price = owner.mark ?? Number(reading.position.entryPrice);
+    const unknown = orders.all.some((order) => order.inDoubt && order.phase !== 'closed');
+    // The fills of an order whose state is unknown could yet explain the difference.
+    if (unknown || records.ids.inherited.size > 0 || !(price > 0)) return false;
+    const difference = venues - holdings.position;
+    const { settlesPositions } = owner.dialect;
+    holdings.adopt(difference, price, settlesPositions ? 'settlement' : 'unexplained');
+    if (!settlesPositions) owner.onUnexplainedTrade(difference, price);
+  }
 
-  const mayExplain =
-    market.ids.inherited.size > 0 ||
-    market.orders.all.some((order) => order.inDoubt && order.phase !== 'closed');
-  const price = market.mark ?? Number(reading.position.entryPrice);
-  if (mayExplain || !(price > 0)) return false;
-  adopt(market, venues - holdings.position, price);
+  // The positions agree, so fills that an old order still waits for were booked without its name.
+  for (const order of orders.all) {
+    if (order.phase !== 'closed' || order.expiresAtMs > reading.askedAtMs) continue;
+    orders.apply(order, { type: 'fill-booked', size: order.filled - order.booked });
+  }
   return true;
 }
 
-function adopt(market: Market, difference: Qty, price: number): void {
-  if (market.account.dialect.settlesPositions) {
-    market.holdings.adopt(difference, price, 'settlement');
-    return;
+function reconcileOrders(records: Records, { orders, askedAt }: Reading): void {
+  const listed = new Set(orders.map((report) => report.venueId));
+  for (const order of records.orders.all) {
+    const vanished = order.phase === 'open' && order.revision <= askedAt && !listed.has(order.venueId ?? '');
+    if (vanished && !order.request) records.tracker.doubt(order, 0);
   }
-  market.holdings.adopt(difference, price, 'unexplained');
-  market.hedge.traded(difference, price);
-  if (market.settings.strategy === undefined && market.limits.maxPosition === 0n) return;
-  if (absQty(difference) > market.limits.maxPositionDifference) {
-    market.setMode(
-      'halted',
-      `the venue's position differed from ours by ${formatQty(difference)}, with no fill to explain it`,
-    );
-  }
+  for (const report of orders) records.onReport(report, askedAt);
 }

@@ -1,119 +1,178 @@
-import { Order } from '../orders/order.js';
-import { inferFill } from '../position/inferred-fill.js';
-import { Money, worth } from '../position/ledger.js';
-import type { SavedOrder } from '../saved.js';
-import { formatQty, parseQty } from '../units/qty.js';
-import { signed } from '../units/side.js';
-import type { Fill, OrderReport } from '../venue/events.js';
-import type { Market } from './market.js';
+import { refillMs } from '../budget/meter.js';
+import { ClientIds } from '../inference/client-ids.js';
+import { FillInference } from '../inference/inference.js';
+import type { MarketNotice } from '../notice.js';
+import { Commands } from '../orders/commands.js';
+import type { Order } from '../orders/order.js';
+import { OrderStore } from '../orders/store.js';
+import { OrderTracker } from '../orders/tracker.js';
+import { Holdings } from '../position/holdings.js';
+import { retryDelayMs } from '../retry.js';
+import type { Archive, SavedMarket } from '../saved.js';
+import { type Grid, parseQty, qtyToNumber, signed } from '../units/index.js';
+import type { Fill, OrderReport } from '../venue/index.js';
+import type { AccountLink } from './account-link.js';
 
-/** Applies an order report. `askedAt` is the orders' revision when a query was made, if this answers one. */
-export function recordReport(market: Market, report: OrderReport, askedAt?: number): void {
-  const { tracker, ids, clock } = market;
-  if (wasCutDown(market, report)) market.account.port.refreshRules(report.symbol);
-  let order = tracker.report(report, askedAt);
-  if (!order) {
+export interface RecordsOwner {
+  readonly settings: { readonly id: string };
+  readonly grid: Grid;
+  onOrderChanged(order: Order): void;
+  onFillBooked(fill: Fill, order: Order | undefined): void;
+  notify(notice: MarketNotice): void;
+}
+
+/** One market's orders and position, kept in step with each other as reports and fills come in. */
+export class Records {
+  readonly orders: OrderStore;
+  readonly commands: Commands;
+  readonly tracker: OrderTracker;
+  readonly holdings: Holdings;
+  readonly ids: ClientIds;
+  /** Only where the venue has no fill history. */
+  private readonly inference: FillInference | undefined;
+  /** After a crash: when orders may be placed again, and when the last run's requests have all expired. */
+  readonly recoveredAtMs: number;
+  readonly settledAtMs: number;
+  /** The archive has this run's state, so after a crash its orders and fills would be looked for. */
+  private archived: boolean;
+
+  constructor(
+    private readonly account: AccountLink,
+    private readonly owner: RecordsOwner,
+    saved: SavedMarket | undefined,
+    archive: Archive | undefined,
+  ) {
+    const { clock, dialect, port, settings } = account;
+    const crashed = saved !== undefined && !saved.clean;
+    // A dead process's requests get as long to land as our own would, and what any last run spent comes back.
+    const graceMs = Math.max(crashed ? settings.requestTimeoutMs : 0, refillMs(dialect.limits));
+    this.recoveredAtMs = saved ? clock.monotonicMs() + graceMs : 0;
+    this.settledAtMs = crashed ? clock.monotonicMs() + dialect.requestLifetimeMs : 0;
+    this.archived = archive === undefined;
+
+    const notify = owner.notify.bind(owner);
+    const hasFill = archive && ((fillId: string): boolean => archive.hasFill(owner.settings.id, fillId));
+    const { kind } = owner.grid.instrument;
+    const reserving = archive !== undefined && !dialect.hasFillHistory;
+    this.inference = dialect.hasFillHistory ? undefined : new FillInference(clock);
+    this.ids = new ClientIds(port, reserving, saved?.reservedIds ?? [], () => notify({ type: 'unsaved' }));
+    this.orders = new OrderStore(clock, (order) => owner.onOrderChanged(order));
+    this.commands = new Commands(account, this.orders, this.ids);
+    this.tracker = new OrderTracker(clock, this.orders);
+    this.holdings = new Holdings(clock, kind, saved, hasFill, notify, dialect.historyIsNew);
+  }
+
+  /** Whether an order must wait: for the last run's to be found, or for this run's state to be stored. */
+  get recovering(): boolean {
+    return (
+      !this.archived || this.ids.inherited.size > 0 || this.account.clock.monotonicMs() < this.recoveredAtMs
+    );
+  }
+
+  /** No order is known that rests or may come to. A closed one is kept only while it waits for its fills. */
+  get empty(): boolean {
+    const nowMs = this.account.clock.monotonicMs();
+    const over = (order: Order): boolean => order.phase === 'closed' && nowMs >= order.expiresAtMs;
+    return this.orders.all.every(over) && nowMs >= this.recoveredAtMs;
+  }
+
+  /** Brings back the last run's orders, to find out how they ended. */
+  restore(orders: SavedMarket['orders']): void {
+    for (const saved of orders) {
+      const order = this.tracker.adopt(saved, parseQty(saved.booked), saved.ageMs);
+      this.orders.apply(order, { type: 'inherited', expiresAtMs: this.recoveredAtMs });
+      this.inference?.restore(order, saved);
+    }
+  }
+
+  /** `clear` says that no order is left, so no reserved id can be in use. */
+  save(clear: boolean): Pick<SavedMarket, 'clean' | 'ledger' | 'fills' | 'orders' | 'reservedIds'> {
+    const { holdings, inference, ids } = this;
+    return {
+      clean: clear && this.account.clock.monotonicMs() >= this.settledAtMs,
+      ledger: holdings.ledger.save(),
+      fills: holdings.fills.save(),
+      orders: inference ? this.orders.all.map((order) => inference.save(order)) : [],
+      reservedIds: clear ? [...ids.inherited] : ids.save(),
+    };
+  }
+
+  /** Returns whether orders were waiting for that. */
+  onSaved(state: SavedMarket): boolean {
+    const awaited = !this.archived || !this.ids.available;
+    this.ids.saved(state.reservedIds);
+    this.archived ||= state.fills !== undefined;
+    return awaited;
+  }
+
+  /** `askedAt` is the orders' revision when a query was made, if the report answers one. */
+  onReport(report: OrderReport, askedAt?: number): void {
+    if (this.wasCutDown(report)) this.account.port.refreshRules(report.symbol);
+    const order = this.tracker.onReport(report, askedAt) ?? this.adopt(report, askedAt);
+    if (!order || !this.inference || order.reported <= order.booked) return;
+    this.inference.onReport(order, report.averagePrice);
+    // The stream's own fill is on its way, with the true id and fee. A query's answer has none behind it.
+    if (askedAt === undefined) this.tracker.checkWithin(order, this.account.settings.requestTimeoutMs);
+    else this.inferFill(order);
+  }
+
+  onFill(fill: Fill): void {
+    const order = this.tracker.owner(fill);
+    if (!order || !this.inference?.covers(order, fill)) this.book(fill, order, false);
+  }
+
+  /** Fills that order reports have shown and that have yet to arrive count too, at their orders' prices. */
+  pnl(mark: number): number {
+    let unbooked = 0;
+    for (const { side, price, reported, booked } of this.orders.all) {
+      if (reported <= booked) continue;
+      const gain = this.owner.grid.instrument.kind === 'inverse' ? 1 / price - 1 / mark : mark - price;
+      unbooked += qtyToNumber(signed(side, reported - booked)) * gain;
+    }
+    return this.holdings.ledger.pnl(mark) + unbooked;
+  }
+
+  /** For an order that closed with more filled than has been booked. */
+  findMissingFills(order: Order): void {
+    this.orders.apply(order, { type: 'checked' });
+    this.orders.apply(order, { type: 'check-wanted', inMs: retryDelayMs(order.checks + 2) });
+    if (this.inference) this.inferFill(order);
+    else this.account.reconcile();
+  }
+
+  /** Takes in an order of ours that this run did not know, so that it is cancelled and its fills are booked. */
+  private adopt(report: OrderReport, askedAt: number | undefined): Order | undefined {
     // Nothing has been booked for an id that the last run only reserved. Any other order's fills are
     // in the first position, or come from history.
-    const unbooked = ids.inherited.delete(report.clientId);
-    if (!unbooked && report.status === 'closed') return;
-    if (!unbooked && askedAt === undefined && mayBeOldNews(market, report)) {
+    const unbooked = this.ids.claim(report.clientId);
+    if (!unbooked && report.status === 'closed') return undefined;
+    const mayBeOldNews = (report.updatedAtMs ?? Number.POSITIVE_INFINITY) <= this.orders.forgottenMs;
+    if (!unbooked && askedAt === undefined && mayBeOldNews) {
       // Adopting it would book its later fills again. If it does rest, the snapshot shows it.
-      market.account.reconcile();
-      return;
+      this.account.reconcile();
+      return undefined;
     }
-    tracker.adopt(report, unbooked ? 0n : parseQty(report.filled));
-    order = tracker.report(report, askedAt);
+    this.tracker.adopt(report, unbooked ? 0n : parseQty(report.filled));
+    return this.tracker.onReport(report, askedAt);
   }
-  if (!order || market.account.dialect.hasFillHistory || order.reported <= order.booked) return;
-  inferenceOf(order).averagePrice = report.averagePrice;
-  // The stream's own fill is on its way, with the true id and fee. A query's answer has none behind it.
-  if (askedAt !== undefined) recordMissedFills(market, order);
-  else
-    order.checkAtMs = Math.min(
-      order.checkAtMs,
-      clock.monotonicMs() + market.account.settings.requestTimeoutMs,
-    );
-}
 
-/** Some venues cut a size down to their lot and refuse nothing, so this is the only sign of a new lot. */
-function wasCutDown({ orders }: Market, report: OrderReport): boolean {
-  const order = orders.byVenueId(report.venueId) ?? orders.unnamed(report.side, report.clientId);
-  // The fills of an order that it replaces would explain a smaller size.
-  if (order?.phase !== 'pending' || order.origin?.order.filled) return false;
-  return report.status === 'open' && parseQty(report.size) < order.size;
-}
-
-function mayBeOldNews({ orders }: Market, { updatedAtMs }: OrderReport): boolean {
-  return updatedAtMs !== undefined && updatedAtMs <= orders.forgottenMs;
-}
-
-export function recordFill(market: Market, fill: Fill): void {
-  const order = market.tracker.owner(fill);
-  if (!order || !bookedByTotal(order, fill)) book(market, fill, order, false);
-}
-
-/** Without fill history, an id cannot tell a fill that was inferred, or that the last run booked. */
-function bookedByTotal(order: Order, fill: Fill): boolean {
-  if (fill.orderFilled === undefined) return false;
-  const filled = parseQty(fill.orderFilled);
-  if (filled <= (order.inference?.upTo ?? 0n)) return true;
-  return order.retired === 'stray' && order.booked + parseQty(fill.size) > filled;
-}
-
-/** On a venue without fill history, books what an order's reported total holds beyond its fills. */
-export function recordMissedFills(market: Market, order: Order): void {
-  if (order.venueId === undefined || order.reported <= order.booked) return;
-  const fill = inferFill(market.grid.instrument, order, order.venueId, market.clock.wallMs());
-  inferenceOf(order).upTo = order.reported;
-  book(market, fill, order, true);
-}
-
-function book(market: Market, fill: Fill, order: Order | undefined, inferred: boolean): void {
-  if (!market.holdings.book(fill, inferred)) return;
-  const size = parseQty(fill.size);
-  if (order && !market.account.dialect.hasFillHistory) {
-    const inference = inferenceOf(order);
-    inference.bookedValue = inference.bookedValue.plus(worth(market.grid.instrument.kind, size, fill.price));
+  /** Some venues cut a size down to their lot and refuse nothing, so this is the only sign of a new lot. */
+  private wasCutDown(report: OrderReport): boolean {
+    const order = this.orders.byVenueId(report.venueId) ?? this.orders.unnamed(report.side, report.clientId);
+    // The fills of an order that it replaces would explain a smaller size.
+    if (order?.phase !== 'pending' || order.origin?.order.filled) return false;
+    return report.status === 'open' && parseQty(report.size) < order.size;
   }
-  market.tracker.filled(order, fill.venueId, size);
-  market.hedge.traded(signed(fill.side, size), Number(fill.price));
-  if (order?.intent !== 'take') market.quoter.filled(fill.side);
-  market.planner.refusals.onFill(fill.side, market.clock.monotonicMs());
-  market.checkLosses();
-  market.touch();
-}
 
-function inferenceOf(order: Order): NonNullable<Order['inference']> {
-  order.inference ??= { bookedValue: new Money(0), upTo: 0n, averagePrice: undefined };
-  return order.inference;
-}
+  private inferFill(order: Order): void {
+    const fill = this.inference?.infer(order, this.owner.grid.instrument);
+    if (fill) this.book(fill, order, true);
+  }
 
-export function saveOrder(order: Order, nowMs: number): SavedOrder {
-  return {
-    clientId: order.clientId,
-    venueId: order.venueId,
-    side: order.side,
-    price: order.priceText,
-    size: formatQty(order.booked + order.exposure),
-    booked: formatQty(order.booked),
-    bookedValue: order.inference?.bookedValue.toFixed() ?? '0',
-    ageMs: nowMs - order.createdAtMs,
-  };
-}
-
-/** Brings back an order of the last run, to find out how it ended. */
-export function restoreOrder(market: Market, saved: SavedOrder): void {
-  const nowMs = market.clock.monotonicMs();
-  const terms = { price: saved.price, size: parseQty(saved.size) };
-  const quote = { id: saved.clientId, filled: 0n };
-  const order = new Order(saved.clientId, saved.side, 'quote', quote, terms, nowMs - saved.ageMs);
-  order.phase = saved.venueId === undefined ? 'missing' : 'gone';
-  order.retired = 'stray';
-  order.booked = parseQty(saved.booked);
-  order.inference = { bookedValue: new Money(saved.bookedValue), upTo: 0n, averagePrice: undefined };
-  order.checkAtMs = nowMs;
-  order.expiresAtMs = market.recoveredAtMs;
-  if (saved.venueId !== undefined) market.orders.name(order, saved.venueId);
-  market.orders.add(order);
+  private book(fill: Fill, order: Order | undefined, inferred: boolean): void {
+    if (!this.holdings.book(fill, inferred)) return;
+    if (order) this.inference?.onBooked(order, fill, this.owner.grid.instrument.kind);
+    this.tracker.onBooked(order, fill.venueId, parseQty(fill.size));
+    this.owner.onFillBooked(fill, order);
+  }
 }

@@ -1,68 +1,96 @@
-import { formatQty, maxQty, type Qty } from '../units/qty.js';
-import type { AmendCommand, CancelCommand, Command, PlaceCommand, Side } from '../venue/commands.js';
-import type { AmendRules } from '../venue/dialect.js';
-import type { DecimalText } from '../venue/instrument.js';
-import { Order, type Quote, type Reason } from './order.js';
+import type { Clock } from '../clock.js';
+import type { AccountSettings } from '../settings.js';
+import { formatQty, type Grid, maxQty, type Qty } from '../units/index.js';
+import type { AmendRules, Command, Dialect } from '../venue/index.js';
+import { type Amend, Order, type Quote } from './order.js';
+import type { Step } from './step.js';
 import type { OrderStore } from './store.js';
 
-/** An add that gets no answer keeps its level for this many timeouts. */
-const TIMEOUTS_BEFORE_REPLACING = 4;
-
-/** A command, with the orders whose state it has put in the air. */
+/** A step that has become a command, with the order that it names and the one that it makes, if any. */
 export interface Issued {
+  readonly step: Step;
   readonly command: Command;
   readonly order: Order;
-  /** The order that it makes, if any. */
-  readonly created: Order | undefined;
+  readonly created?: Order;
 }
 
-/** What is the same for any command sent now. */
-export interface Dispatch {
-  readonly id: number;
-  readonly symbol: string;
-  readonly nowMs: number;
-  readonly deadlineMs: number;
-  readonly expiresAtMs: number;
-  readonly store: OrderStore;
-  newClientId(): string;
-}
+/** Turns steps into commands, and records each as sent. */
+export class Commands {
+  constructor(
+    private readonly account: Readonly<{ clock: Clock; dialect: Dialect; settings: AccountSettings }>,
+    private readonly orders: OrderStore,
+    private readonly ids: { next(): string },
+  ) {}
 
-export interface Placement {
-  readonly side: Side;
-  readonly intent: 'quote' | 'take';
-  readonly price: DecimalText;
-  readonly size: Qty;
-  readonly level: number;
-  /** The quote that this order carries on, after a cancel that stood in for an amend. */
-  readonly quote: Quote | undefined;
-}
+  /** `id` names the command. An add can carry on an earlier `quote`. */
+  issue(step: Step, id: number, grid: Grid, quote: Quote | undefined): Issued {
+    const { symbol } = grid.instrument;
+    const { side } = step;
+    if (step.action === 'cancel') {
+      const { order } = step;
+      const { clientId, venueId } = order;
+      // A cancel without an answer may land at any time, so the order is never counted on again.
+      this.orders.retire(order, step.reason);
+      return {
+        step,
+        order,
+        command: this.sent(order, { action: 'cancel', id, symbol, side, clientId, venueId }),
+      };
+    }
+    const price = grid.format(step.target.ticks);
+    const wanted = step.target.size;
+    const create = (clientId: string, intent: Order['intent'], quote: Quote | undefined): Order =>
+      this.orders.add(
+        new Order(clientId, side, intent, { price, size: wanted }, this.account.clock.monotonicMs(), quote),
+      );
+    if (step.action === 'place') {
+      const order = create(this.ids.next(), step.intent, quote);
+      const { clientId, intent } = order;
+      const size = formatQty(wanted);
+      const command = this.sent(order, { action: 'place', id, symbol, side, clientId, intent, price, size });
+      return { step, command, order, created: order };
+    }
 
-export function place(dispatch: Dispatch, placement: Placement): Issued {
-  const { side, intent, price, size } = placement;
-  const clientId = dispatch.newClientId();
-  const quote = placement.quote ?? { id: clientId, filled: 0n };
-  const order = new Order(clientId, side, intent, quote, placement, dispatch.nowMs);
-  const { id, symbol } = dispatch;
-  const command: PlaceCommand = {
-    action: 'place',
-    id,
-    symbol,
-    side,
-    clientId,
-    intent,
-    price,
-    size: formatQty(size),
-  };
-  order.placingLevel = placement.level;
-  order.replaceableAtMs = dispatch.nowMs + TIMEOUTS_BEFORE_REPLACING * (dispatch.deadlineMs - dispatch.nowMs);
-  expect(dispatch, order, command);
-  dispatch.store.add(order);
-  return { command, order, created: order };
-}
+    const { order } = step;
+    const { clientId, venueId } = order;
+    if (venueId === undefined) throw new Error(`order ${clientId} is not open`);
+    const rules = this.account.dialect.amend;
+    const size = formatQty(amendSize(rules, order, wanted));
+    const newClientId = rules.identity === 'new-ids' ? this.ids.next() : clientId;
+    const command: Command = {
+      action: 'amend',
+      id,
+      symbol,
+      side,
+      clientId,
+      venueId,
+      newClientId,
+      price,
+      size,
+    };
+    const ceiling = amendCeiling(rules, order, wanted);
+    if (rules.identity === 'same-ids') {
+      this.sent(order, command, {
+        price,
+        size: wanted + order.filled,
+        ceiling,
+        mayReissue: !!rules.mayReissue,
+      });
+      return { step, command, order };
+    }
+    const created = create(newClientId, 'quote', order.quote);
+    this.orders.apply(created, { type: 'replacing', origin: { order, ceiling } });
+    this.sent(order, command);
+    this.sent(created, command);
+    return { step, command, order, created };
+  }
 
-/** The size to send so that `wanted` rests. Only this venue order's fills count, never the whole chain's. */
-function amendSize(rules: AmendRules, order: Order, wanted: Qty): Qty {
-  return rules.size === 'open-plus-filled' ? wanted + order.filled : wanted;
+  private sent(order: Order, command: Command, amend?: Amend): Command {
+    const timeoutMs = this.account.settings.requestTimeoutMs;
+    const lifetimeMs = this.account.dialect.requestLifetimeMs;
+    this.orders.apply(order, { type: 'sent', command, timeoutMs, lifetimeMs, amend });
+    return command;
+  }
 }
 
 /** The most that an order and its amended self can fill between them, if fills race the amend. */
@@ -71,56 +99,7 @@ export function amendCeiling(rules: AmendRules, order: Order, wanted: Qty): Qty 
   return order.size + amendSize(rules, order, wanted);
 }
 
-export function amend(
-  dispatch: Dispatch,
-  rules: AmendRules,
-  order: Order,
-  price: DecimalText,
-  wanted: Qty,
-): Issued {
-  if (order.venueId === undefined) throw new Error(`order ${order.clientId} is not open`);
-  const command: AmendCommand = {
-    action: 'amend',
-    id: dispatch.id,
-    symbol: dispatch.symbol,
-    side: order.side,
-    clientId: order.clientId,
-    venueId: order.venueId,
-    newClientId: rules.identity === 'new-ids' ? dispatch.newClientId() : order.clientId,
-    price,
-    size: formatQty(amendSize(rules, order, wanted)),
-  };
-  const ceiling = amendCeiling(rules, order, wanted);
-  expect(dispatch, order, command);
-  if (rules.identity === 'same-ids') {
-    order.amend = { price, size: wanted + order.filled, ceiling, mayReissue: rules.mayReissue === true };
-    dispatch.store.changed(order);
-    return { command, order, created: undefined };
-  }
-  const terms = { price, size: wanted };
-  const next = new Order(command.newClientId, order.side, 'quote', order.quote, terms, dispatch.nowMs);
-  next.origin = { order, ceiling };
-  order.next = next;
-  expect(dispatch, next, command);
-  dispatch.store.changed(order);
-  dispatch.store.add(next);
-  return { command, order, created: next };
-}
-
-export function cancel(dispatch: Dispatch, order: Order, reason: Reason): Issued {
-  const { side, clientId, venueId } = order;
-  const { id, symbol } = dispatch;
-  const command: CancelCommand = { action: 'cancel', id, symbol, side, clientId, venueId };
-  // A cancel without an answer may land at any time, so the order is never counted on again.
-  order.retired ??= reason;
-  order.cancelsSent++;
-  expect(dispatch, order, command);
-  dispatch.store.changed(order);
-  return { command, order, created: undefined };
-}
-
-function expect(dispatch: Dispatch, order: Order, command: Command): void {
-  order.request = command;
-  order.checkAtMs = dispatch.deadlineMs;
-  if (command.action !== 'cancel') order.expiresAtMs = dispatch.expiresAtMs;
+/** The size to send so that `wanted` rests. Only this venue order's fills count, never the whole chain's. */
+function amendSize(rules: AmendRules, order: Order, wanted: Qty): Qty {
+  return rules.size === 'open-plus-filled' ? wanted + order.filled : wanted;
 }

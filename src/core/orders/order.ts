@@ -1,8 +1,5 @@
-import type { Decimal } from 'decimal.js';
-import { maxQty, minQty, type Qty } from '../units/qty.js';
-import type { Side } from '../venue/commands.js';
-import type { Action } from '../venue/dialect.js';
-import type { DecimalText } from '../venue/instrument.js';
+import { maxQty, minQty, type Qty } from '../units/index.js';
+import type { Command, DecimalText, Side } from '../venue/index.js';
 
 /** Why a command was sent. */
 export type Reason =
@@ -39,7 +36,7 @@ export type Phase =
 export interface Quote {
   /** The first order's client id. */
   readonly id: string;
-  filled: Qty;
+  readonly filled: Qty;
 }
 
 export interface Terms {
@@ -55,56 +52,56 @@ export interface Amend extends Terms {
   readonly mayReissue: boolean;
 }
 
-/** One order on the venue. */
+/** The order that a new one replaces, until the new one is seen on the venue. */
+export interface Origin {
+  readonly order: Order;
+  readonly ceiling: Qty;
+}
+
+/** One order on the venue. It changes only by the events in `events.ts`. */
 export class Order {
-  venueId: string | undefined;
-  phase: Phase = 'pending';
-  priceText: DecimalText;
+  readonly venueId: string | undefined;
+  readonly phase: Phase = 'pending';
+  readonly priceText: DecimalText;
   /** For comparing only. */
-  price: number;
-  size: Qty;
+  readonly price: number;
+  readonly size: Qty;
   /** Fills that are in the position. */
-  booked: Qty = 0n;
+  readonly booked: Qty = 0n;
   /** The filled total in the venue's reports, which can run ahead of the fills themselves. */
-  reported: Qty = 0n;
-  updatedAtMs: number | undefined;
+  readonly reported: Qty = 0n;
+  readonly updatedAtMs: number | undefined;
 
   /** The command in flight. */
-  request: { readonly id: number; readonly action: Action } | undefined;
-  /** Where ids survive an amend, it waits here. Otherwise it is the `origin` of the `next` order. */
-  amend: Amend | undefined;
-  next: Order | undefined;
-  /** The order that this one replaces, until this one is seen on the venue. */
-  origin: { readonly order: Order; readonly ceiling: Qty } | undefined;
+  readonly request: Command | undefined;
+  /** Where ids survive an amend, it waits here. Otherwise this order is the `origin` of the `next` one. */
+  readonly amend: Amend | undefined;
+  readonly next: Order | undefined;
+  readonly origin: Origin | undefined;
   /** Set once the order is to be cancelled, whatever the targets are. */
-  retired: Reason | undefined;
-  refusals = 0;
-  cancelsSent = 0;
-  /** The level that it was added for, until the add's result is known. */
-  placingLevel: number | undefined;
-  /** If a lookup from this time on does not find it, its level gets another order. */
-  replaceableAtMs = Number.POSITIVE_INFINITY;
+  readonly retired: Reason | undefined;
+  readonly refusals: number = 0;
+  readonly cancelsSent: number = 0;
   /** No command before this time. */
-  holdUntilMs = 0;
+  readonly holdUntilMs: number = 0;
 
   /** When to look the order up, if nothing has settled its state by then. */
-  checkAtMs = Number.POSITIVE_INFINITY;
-  checks = 0;
-  /** A lookup from this time on that does not find the order is final. */
-  expiresAtMs = 0;
-  /** Orders its changes against queries: an answer to an earlier question proves nothing. */
-  revision = 0;
-
-  /** Used where fills have to be inferred from totals. */
-  inference: { bookedValue: Decimal; upTo: Qty; averagePrice: DecimalText | undefined } | undefined;
+  readonly checkAtMs: number = Number.POSITIVE_INFINITY;
+  readonly checks: number = 0;
+  /** If a lookup from this time on does not find the order, its level gets another one. */
+  readonly replaceableAtMs: number = Number.POSITIVE_INFINITY;
+  /** If a lookup from this time on does not find the order, it is over. */
+  readonly expiresAtMs: number = 0;
+  /** The store's revision at its last change. The answer to a query made before that may be out of date. */
+  readonly revision: number = 0;
 
   constructor(
     readonly clientId: string,
     readonly side: Side,
     readonly intent: 'quote' | 'take',
-    readonly quote: Quote,
     terms: Terms,
     readonly createdAtMs: number,
+    readonly quote: Quote = { id: clientId, filled: 0n },
   ) {
     this.priceText = terms.price;
     this.price = Number(terms.price);

@@ -1,6 +1,5 @@
-import type { Ticks } from '../units/grid.js';
-import type { Qty } from '../units/qty.js';
-import type { Side } from '../venue/commands.js';
+import type { Qty, Ticks } from '../units/index.js';
+import type { Side } from '../venue/index.js';
 import type { Order, Reason } from './order.js';
 
 /** Where an order should rest. */
@@ -17,6 +16,18 @@ export interface Target {
 
 /** Most aggressive first. */
 export type Targets = Readonly<Record<Side, readonly Target[]>>;
+
+/** What the risk limits allow on one side. `size` and `notional` are for all of its orders together. */
+export interface Room {
+  readonly size: Qty;
+  readonly notional: number | undefined;
+  readonly orders: number;
+  readonly orderSize: Qty | undefined;
+  readonly distanceBps: number;
+}
+
+/** What the risk limits say to a step: that it is allowed, or why not. */
+export type Verdict = 'allowed' | 'held' | 'size' | 'distance' | 'crossing' | 'cap' | 'no-room' | 'exposure';
 
 /** What a step is worth. Lower goes first, and the first two may use the budget's reserve. */
 export const Rank = { risk: 0, aggressive: 1, nearTouch: 2, rest: 3 } as const;

@@ -1,8 +1,8 @@
 import type { Clock } from '../clock.js';
-import { type Qty, qtyToNumber } from '../units/qty.js';
-import { signOf } from '../units/side.js';
-import type { Side } from '../venue/commands.js';
-import type { Order } from './order.js';
+import { type Qty, qtyToNumber, signOf } from '../units/index.js';
+import type { Side } from '../venue/index.js';
+import { applyEvent, type OrderEvent } from './events.js';
+import type { Order, Reason } from './order.js';
 
 /** Closed orders are kept, so that late news of one is not taken for a stray. */
 const MAX_CLOSED = 128;
@@ -21,10 +21,10 @@ export class OrderStore {
   /** Orders that are not closed, or whose fills are not all booked. */
   readonly bid: Order[] = [];
   readonly ask: Order[] = [];
-  /** Counts changes of state. */
-  revision = 0;
   /** A report up to this venue time may be about a closed order that is no longer kept. */
   forgottenMs = Number.NEGATIVE_INFINITY;
+  /** Counts changes of state. */
+  private revision = 0;
   private readonly ranking: Partial<Record<Side, readonly Order[]>> = {};
   /** No order or ghost on the side is more aggressive than this, as price times the side's sign. */
   private readonly frontier: Partial<Record<Side, number>> = {};
@@ -43,20 +43,40 @@ export class OrderStore {
     return this.bid.concat(this.ask);
   }
 
-  /** Most aggressive first, by the price at which each is meant to rest. */
+  /** Whether a hedge's fate is still open. */
+  get hedging(): boolean {
+    return this.all.some((order) => order.intent === 'take');
+  }
+
+  /** Most aggressive first, by the price at which each is meant to rest. The same list until an order changes. */
   ranked(side: Side): readonly Order[] {
     this.ranking[side] ??= this[side].toSorted((a, b) => (b.intendedPrice - a.intendedPrice) * signOf(side));
     return this.ranking[side];
   }
 
-  add(order: Order): void {
+  add(order: Order): Order {
     this[order.side].push(order);
-    this.changed(order);
+    this.dropCaches(order.side);
+    return order;
   }
 
-  name(order: Order, venueId: string): void {
-    order.venueId = venueId;
-    this.named.set(venueId, order);
+  /** Changes an order, and lets go of it once it is over. */
+  apply(order: Order, event: OrderEvent): void {
+    const news = applyEvent(order, event, this.clock.monotonicMs(), this.revision + 1);
+    this.dropCaches(order.side);
+    if (event.type === 'named') this.named.set(event.venueId, order);
+    if (!news) return;
+    this.revision++;
+    if (order.phase === 'closed') {
+      if (order.exposure === 0n) this.release(order);
+      else if (!this[order.side].includes(order)) this[order.side].push(order);
+    }
+    this.onChange(order);
+  }
+
+  /** Has the order cancelled, whatever the targets are. It keeps the first reason that it was given. */
+  retire(order: Order, reason: Reason): void {
+    if (!order.retired) this.apply(order, { type: 'retired', reason });
   }
 
   byVenueId(venueId: string): Order | undefined {
@@ -66,18 +86,6 @@ export class OrderStore {
   /** The order under this client id that the venue has not named yet. */
   unnamed(side: Side, clientId: string): Order | undefined {
     return this[side].find((order) => order.venueId === undefined && order.clientId === clientId);
-  }
-
-  /** Records a change, and lets go of an order that is over. */
-  changed(order: Order): void {
-    order.revision = ++this.revision;
-    this.ranking[order.side] = undefined;
-    this.frontier[order.side] = undefined;
-    if (order.phase === 'closed') {
-      if (order.exposure === 0n) this.release(order);
-      else if (!this[order.side].includes(order)) this[order.side].push(order);
-    }
-    this.onChange(order);
   }
 
   /** Returns the revision. An order that closes from now on is kept until `endQuery`: the answer may list it. */
@@ -137,6 +145,11 @@ export class OrderStore {
     return own;
   }
 
+  private dropCaches(side: Side): void {
+    this.ranking[side] = undefined;
+    this.frontier[side] = undefined;
+  }
+
   private findFrontier(side: Side): number {
     const sign = signOf(side);
     let frontier = Number.NEGATIVE_INFINITY;
@@ -151,7 +164,6 @@ export class OrderStore {
     const index = orders.indexOf(order);
     if (index < 0) return;
     orders.splice(index, 1);
-    order.checkAtMs = Number.POSITIVE_INFINITY;
     if (order.venueId !== undefined) this.closedIds.push(order.venueId);
     if (this.closedIds.length > MAX_CLOSED) this.forgetOldest();
   }

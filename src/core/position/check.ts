@@ -1,4 +1,4 @@
-import { maxQty, minQty, type Qty } from '../units/qty.js';
+import { maxQty, minQty, type Qty } from '../units/index.js';
 
 /** A venue's position may trail its fills by this much. */
 const LAG_MS = 2000;

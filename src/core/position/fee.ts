@@ -1,6 +1,6 @@
 import type { Decimal } from 'decimal.js';
-import { formatQty, type Qty } from '../units/qty.js';
-import type { DecimalText, Instrument } from '../venue/instrument.js';
+import { formatQty, type Qty } from '../units/index.js';
+import type { DecimalText, Instrument } from '../venue/index.js';
 import { Money, worth } from './ledger.js';
 
 const FEE_PLACES = 12;

@@ -1,7 +1,5 @@
 import type { SavedFills, SavedHandover } from '../saved.js';
-import type { Fill } from '../venue/events.js';
-import type { DecimalText } from '../venue/instrument.js';
-import { FILL_OVERLAP_MS } from '../venue/queries.js';
+import { type DecimalText, FILL_OVERLAP_MS, type Fill } from '../venue/index.js';
 import { bookedBefore } from './handover.js';
 
 const MAX_REMEMBERED = 4096;
@@ -70,6 +68,10 @@ export class FillLog {
     // Later reads overlap this one, and would take those fills for new.
     const knownMs = Math.max(this.baselineMs ?? 0, handover.checkedMs);
     this.baselineMs = [...booked].reduce((latestMs, { timeMs }) => Math.max(latestMs, timeMs), knownMs);
+  }
+
+  onHistoryRead(upToMs: number): void {
+    this.syncedMs = upToMs;
   }
 
   /** Every fill seen so far, and any older one, is in the position that was read at `takenAtMs`. */

@@ -1,6 +1,6 @@
 import type { SavedHandover, SavedMarket } from '../saved.js';
-import { parseQty, type Qty } from '../units/qty.js';
-import type { Fill } from '../venue/events.js';
+import { parseQty, type Qty } from '../units/index.js';
+import type { Fill } from '../venue/index.js';
 
 /*
  * A run without fill history books some fills from an order's total, and others as a difference in the

@@ -1,11 +1,7 @@
 import type { Clock } from '../clock.js';
-import type { MarketNotice } from '../notice.js';
 import type { SavedMarket } from '../saved.js';
-import { formatQty, parseQty, type Qty } from '../units/qty.js';
-import { signed } from '../units/side.js';
-import type { Fill } from '../venue/events.js';
-import type { DecimalText, Instrument } from '../venue/instrument.js';
-import type { PositionReport } from '../venue/queries.js';
+import { formatQty, parseQty, type Qty, signed } from '../units/index.js';
+import type { DecimalText, Fill, Instrument, PositionReport } from '../venue/index.js';
 import { PositionCheck } from './check.js';
 import { FillLog } from './fill-log.js';
 import { handoverFrom } from './handover.js';
@@ -14,6 +10,18 @@ import { Ledger, Money } from './ledger.js';
 /** A fill this near the first position's reading may or may not be in it. */
 const BASELINE_MARGIN_MS = 1000;
 const MAX_BASELINE_TRIES = 3;
+
+export type PositionNotice =
+  /** A fill was booked, once. `inferred` means that it was worked out from its order's totals. */
+  | { readonly type: 'fill'; readonly fill: Fill; readonly inferred: boolean; readonly realised: DecimalText }
+  | { readonly type: 'fee'; readonly fillId: string; readonly fee: DecimalText }
+  /** The position was set to the venue's, without a fill. */
+  | {
+      readonly type: 'position';
+      readonly cause: 'baseline' | 'settlement' | 'unexplained';
+      readonly difference: DecimalText;
+      readonly position: DecimalText;
+    };
 
 /** A market's position: what the venue held at first, and each fill since, once. */
 export class Holdings {
@@ -27,7 +35,7 @@ export class Holdings {
     kind: Instrument['kind'],
     saved: SavedMarket | undefined,
     archived: ((fillId: string) => boolean) | undefined,
-    private readonly notify: (notice: MarketNotice) => void,
+    private readonly notify: (notice: PositionNotice) => void,
     historyIsNew = false,
   ) {
     this.ledger = new Ledger(kind, saved?.ledger);

@@ -1,7 +1,7 @@
 import { Decimal } from 'decimal.js';
 import type { SavedLedger } from '../saved.js';
-import { absQty, formatQty, minQty, parseQty, type Qty, qtyToNumber } from '../units/qty.js';
-import type { DecimalText, Instrument } from '../venue/instrument.js';
+import { absQty, formatQty, minQty, parseQty, type Qty, qtyToNumber } from '../units/index.js';
+import type { DecimalText, Instrument } from '../venue/index.js';
 
 /** Wide enough for a 64-bit size times a 64-bit price. Only divisions round. */
 export const Money = Decimal.clone({ precision: 40 });
@@ -74,6 +74,15 @@ export class Ledger {
     this.cost ??= worth(this.kind, this.position, mark);
     const { cost, closed } = this.floats(this.cost);
     return closed + (this.kind === 'linear' ? value - cost : cost - value);
+  }
+
+  describe(mark: number | undefined): Record<'position' | 'realised' | 'unrealised' | 'fees', DecimalText> {
+    return {
+      position: formatQty(this.position),
+      realised: this.realised.toDecimalPlaces(12).toFixed(),
+      unrealised: mark === undefined ? '0' : this.unrealised(mark).toDecimalPlaces(12).toFixed(),
+      fees: this.fees.toFixed(),
+    };
   }
 
   save(): SavedLedger {

@@ -1,53 +1,45 @@
 import { Decimal } from 'decimal.js';
-import type { Target } from '../orders/step.js';
+import type { Room, Target } from '../orders/step.js';
 import type { Level } from '../strategy.js';
-import type { Grid } from '../units/grid.js';
-import { minQty, type Qty, qtyFromDecimal, qtyFromNumber } from '../units/qty.js';
-import { signOf } from '../units/side.js';
-import type { Side } from '../venue/commands.js';
+import { type Grid, minQty, type Qty, qtyFromDecimal, qtyFromNumber, signOf } from '../units/index.js';
+import type { Side } from '../venue/index.js';
 
 const MAX_LEVELS = 1000;
 const MAX_CACHED_SIZES = 256;
 
-/** What a strategy's levels on one side are held to. */
-export interface Bounds {
+export interface Placing {
   readonly side: Side;
   readonly grid: Grid;
   readonly fair: number;
   /** How far every price is moved outward. */
   readonly widening: number;
   /** The best price that a quote would trade with. */
-  readonly opposite: number | undefined;
-  readonly maxDistanceBps: number;
-  readonly maxOrders: number;
-  readonly maxOrderSize: Qty | undefined;
-  readonly maxSize: Qty;
-  readonly maxNotional: number | undefined;
+  readonly crossesAt: number | undefined;
 }
 
 /** Puts levels on the grid and cuts them to the limits, keeping those nearest the touch. Throws on nonsense. */
-export function toTargets(levels: readonly Level[], bounds: Bounds): Target[] {
-  const { side, grid, fair } = bounds;
+export function toTargets(levels: readonly Level[], placing: Placing, room: Room): Target[] {
+  const { side, grid, fair, widening, crossesAt } = placing;
   const sign = signOf(side);
-  const passive = bounds.opposite === undefined ? undefined : grid.shortOf(side, bounds.opposite);
+  const passive = crossesAt === undefined ? undefined : grid.shortOf(side, crossesAt);
   const targets: Target[] = [];
-  let sizeLeft = bounds.maxSize;
-  let notionalLeft = bounds.maxNotional;
+  let sizeLeft = room.size;
+  let notionalLeft = room.notional;
   let level = -1;
 
   for (const asked of bestFirst(levels, side)) {
     level++;
     const wanted = sizeOf(asked);
-    let ticks = grid.round(side, asked.price - sign * bounds.widening);
+    let ticks = grid.round(side, asked.price - sign * widening);
     if (passive !== undefined && (ticks - passive) * sign > 0) ticks = passive;
     const price = grid.price(ticks);
-    if (ticks <= 0 || Math.abs(price / fair - 1) * 10_000 > bounds.maxDistanceBps) continue;
+    if (ticks <= 0 || Math.abs(price / fair - 1) * 10_000 > room.distanceBps) continue;
 
-    const uncutSize = grid.fit(minQty(wanted, bounds.maxOrderSize ?? wanted), price);
+    const uncutSize = grid.fit(minQty(wanted, room.orderSize ?? wanted), price);
     let size = minQty(uncutSize, sizeLeft);
     if (notionalLeft !== undefined) size = minQty(size, grid.sizeWorth(notionalLeft, price));
     if (size < uncutSize) size = grid.fit(size, price);
-    if (size === 0n || targets.length >= bounds.maxOrders) continue;
+    if (size === 0n || targets.length >= room.orders) continue;
     targets.push(size < uncutSize ? { ticks, price, size, level, uncutSize } : { ticks, price, size, level });
     sizeLeft -= size;
     if (notionalLeft !== undefined) notionalLeft -= grid.notional(size, price);

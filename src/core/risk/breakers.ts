@@ -1,6 +1,7 @@
 import type { Clock } from '../clock.js';
 import type { Hold } from '../hold.js';
 import type { RateCeiling, RiskSettings } from '../settings.js';
+import type { RejectReason } from '../venue/index.js';
 
 const JUMP_WINDOW_MS = 1000;
 
@@ -32,8 +33,15 @@ export class Breakers {
     this.trip({ code: 'too-many-fills', detail }, pauseMs);
   }
 
-  onReject(why: string, { maxRejects, pauseMs }: RiskSettings): void {
-    if (!this.reached(this.rejects, maxRejects)) return;
+  /** Only refusals with no known cure count. A hedge that finds nothing at its price is no fault. */
+  onRefusal(
+    { reason, detail: why }: { reason: RejectReason; detail: string },
+    intent: 'quote' | 'take',
+    { maxRejects, pauseMs }: RiskSettings,
+  ): void {
+    const counts =
+      reason === 'expired' || reason === 'not-authorised' || (reason === 'other' && intent === 'quote');
+    if (!counts || !this.reached(this.rejects, maxRejects)) return;
     const detail = `${maxRejects.count} requests refused within ${maxRejects.intervalMs} ms, the last: ${why}`;
     this.trip({ code: 'too-many-rejects', detail }, pauseMs);
   }

@@ -4,16 +4,19 @@ import type { RiskSettings } from '../settings.js';
 const DAY_MS = 86_400_000;
 
 /** By market id. Undefined where it is not known. */
-type Pnls = ReadonlyMap<string, number | undefined>;
+export type Pnls = ReadonlyMap<string, number | undefined>;
 type Parts = NonNullable<SavedLoss['parts']>;
 
 /** Watches P&L against the start of the UTC day and against its peak. */
 export class LossLimits {
+  /** A market that has been counted so far, and whose P&L is not known now. Without it the sum means nothing. */
+  awaited: string | undefined;
+
   constructor(public marks: SavedLoss | undefined) {}
 
-  /** A market that has been counted so far, and whose P&L is not known now. Without it the sum means nothing. */
-  awaited(pnls: Pnls): string | undefined {
-    return Object.keys(this.marks?.parts ?? {}).find((id) => pnls.has(id) && pnls.get(id) === undefined);
+  /** Called in place of `check` while losses cannot be checked. */
+  skip(): void {
+    this.awaited = undefined;
   }
 
   /**
@@ -21,6 +24,10 @@ export class LossLimits {
    * `latest` at the latest prices, which may be a spike. A loss or a peak counts as far as both show it.
    */
   check(pnls: Pnls, latest: Pnls, wallMs: number, risk: RiskSettings): string | undefined {
+    this.awaited = Object.keys(this.marks?.parts ?? {}).find(
+      (id) => pnls.has(id) && pnls.get(id) === undefined,
+    );
+    if (this.awaited !== undefined) return undefined;
     const known = [...pnls].filter((part): part is [string, number] => part[1] !== undefined);
     const pnl = sum(known);
     const latestPnl = sum(known.map(([id]) => [id, latest.get(id) ?? 0]));

@@ -1,16 +1,11 @@
+import type { PriceReading } from '../book/fair-price.js';
+
 /** A move has to last half of this to count. */
 const WINDOW_MS = 3000;
 /** With a wider spread, one side of the book may have a hole in it. */
 const WIDE_BPS = 20;
 /** A book that stays wide for this long is simply wide. */
 const HOLE_PATIENCE_MS = 30_000;
-
-/** A fair price, and the best bid and ask that it comes from. */
-export interface PriceReading {
-  readonly fair: number;
-  readonly bid: number;
-  readonly ask: number;
-}
 
 /**
  * The price that loss limits trust: the median of the last few seconds, so that a spike does not move it.

@@ -1,11 +1,8 @@
 import type { Order, Quote, Reason } from '../orders/order.js';
 import { type AmendStep, cancelInstead, Rank, type Step, type Target } from '../orders/step.js';
 import type { RequoteSettings } from '../settings.js';
-import type { Grid } from '../units/grid.js';
-import { absQty, minQty, type Qty } from '../units/qty.js';
-import { signOf } from '../units/side.js';
-import type { Side } from '../venue/commands.js';
-import type { AmendRules } from '../venue/dialect.js';
+import { absQty, type Grid, minQty, type Qty, signOf } from '../units/index.js';
+import type { AmendRules, Side } from '../venue/index.js';
 import { swapBySize } from './swap.js';
 
 /** Gaps among this many of the best targets go before the rest. */
@@ -21,8 +18,11 @@ export interface SideState {
   readonly carried: readonly Quote[];
   mayPlace(level: number): boolean;
   readonly nowMs: number;
+}
+
+export interface PlanRules {
   readonly grid: Grid;
-  readonly rules: AmendRules;
+  readonly amend: AmendRules;
   readonly requote: RequoteSettings;
 }
 
@@ -32,8 +32,8 @@ interface Gap {
 }
 
 /** The steps that take one side from what rests to its targets. Nothing is queued: it is planned afresh. */
-export function planSide(state: SideState): Step[] {
-  return new SidePlan(state).steps;
+export function planSide(state: SideState, rules: PlanRules): Step[] {
+  return new SidePlan(state, rules).steps;
 }
 
 class SidePlan {
@@ -45,7 +45,10 @@ class SidePlan {
   /** By level: how far the order on that target is from it, in price. */
   private readonly offsets: (number | undefined)[] = [];
 
-  constructor(private readonly state: SideState) {
+  constructor(
+    private readonly state: SideState,
+    private readonly rules: PlanRules,
+  ) {
     this.sign = signOf(state.side);
     const standing: Order[] = [];
     let slots = 0;
@@ -104,7 +107,8 @@ class SidePlan {
    * then keeps the spacing of those that rest, though it is never put past the best target.
    */
   private inStep(gap: Gap): Gap {
-    const { targets, grid, side, requote } = this.state;
+    const { targets, side } = this.state;
+    const { grid, requote } = this.rules;
     const { target, level } = gap;
     const neighbour = targets[level + 1] ?? targets[level - 1];
     const tolerance = (target.price * requote.toleranceBps) / 10_000;
@@ -158,7 +162,8 @@ class SidePlan {
   }
 
   private add(gaps: readonly Gap[]): void {
-    const { side, carried, grid } = this.state;
+    const { side, carried } = this.state;
+    const { grid } = this.rules;
     gaps.forEach((gap, index) => {
       const { ticks, price } = this.inStep(gap).target;
       const left = grid.fit(this.wanted(carried[index], gap.target), price);
@@ -181,16 +186,17 @@ class SidePlan {
     const wanted = this.wanted(order.quote, gap.target);
     if (order.open === wanted || !this.cancellable(order)) return;
     const excess = order.open - wanted;
-    const { grid, requote } = this.state;
+    const { grid, requote } = this.rules;
     if (Number(absQty(excess)) <= Number(wanted) * requote.sizeTolerance) return;
     if (excess > 0n) this.amend(order, gap, 'oversize', Rank.aggressive);
     else if (grid.fit(wanted, gap.target.price) > order.open) this.amend(order, gap, 'undersize', Rank.rest);
   }
 
   private amend(order: Order, { target, level }: Gap, reason: Reason, rank: Rank): void {
-    const { side, grid, rules } = this.state;
+    const { side } = this.state;
+    const { grid, amend } = this.rules;
     // Shrinking at the order's own price keeps its place in the queue on some venues.
-    const stays = reason === 'oversize' && rules.shrinkKeepsQueue;
+    const stays = reason === 'oversize' && amend.shrinkKeepsQueue;
     const ticks = stays ? grid.round(side, order.price) : target.ticks;
     const price = grid.price(ticks);
     const size = grid.fit(this.wanted(order.quote, target), price);
@@ -214,10 +220,10 @@ class SidePlan {
   }
 
   private amendable({ filled }: Order): boolean {
-    const { rules, grid } = this.state;
-    if (rules.unsupported) return false;
+    const { amend, grid } = this.rules;
+    if (amend.unsupported) return false;
     // Once the lot has been made coarser, earlier fills would put the order's new total off it.
-    return filled === 0n || (rules.partlyFilled && filled % grid.lot === 0n);
+    return filled === 0n || (amend.partlyFilled && filled % grid.lot === 0n);
   }
 
   private cancel(order: Order, reason: Reason, rank: Rank): void {
@@ -241,14 +247,14 @@ class SidePlan {
   }
 
   wanted(quote: Quote | undefined, target: Target): Qty {
-    if (!quote || this.state.requote.afterFill !== 'remainder') return target.size;
+    if (!quote || this.rules.requote.afterFill !== 'remainder') return target.size;
     // The quote's fills have used up room under the limits too, and must not be deducted twice.
     return minQty(target.size, (target.uncutSize ?? target.size) - quote.filled);
   }
 
   /** How much more aggressive the order is than the target, in tolerances. */
   lead(order: Order, target: Target): number {
-    const tolerance = target.price * (this.state.requote.toleranceBps / 10_000 + 1e-12);
+    const tolerance = target.price * (this.rules.requote.toleranceBps / 10_000 + 1e-12);
     return ((order.intendedPrice - target.price) * this.sign) / tolerance;
   }
 

@@ -1,7 +1,7 @@
 import type { Step, Target } from '../orders/step.js';
-import { retryDelayMs } from '../orders/tracker.js';
-import { opposite, SIDES } from '../units/side.js';
-import type { RejectReason, Side } from '../venue/commands.js';
+import { retryDelayMs } from '../retry.js';
+import { opposite, SIDES } from '../units/index.js';
+import type { RejectReason, Side } from '../venue/index.js';
 
 /** A missed hedge or a crossing add is tried again this soon, three times: the book will have moved on. */
 const QUICK_RETRY_MS = 100;

@@ -1,9 +1,8 @@
-import type { Account } from '../account/account.js';
-import type { Urgency } from '../budget/budget.js';
-import type { Market } from '../market/market.js';
+import type { Budget, Urgency } from '../budget/budget.js';
 import type { Issued } from '../orders/commands.js';
 import { cancelInstead, Rank, type Step } from '../orders/step.js';
-import type { Cost } from '../venue/dialect.js';
+import type { Cost, Dialect } from '../venue/index.js';
+import type { Planner } from './planner.js';
 
 /** An order that is too aggressive is cancelled if it would have to wait longer for an amend. */
 const AMEND_PATIENCE_MS = 250;
@@ -14,27 +13,48 @@ const MAX_REQUESTS_PER_RUN = 256;
 /** And after this many strategies. The other markets are next, on whatever is newest by then. */
 const MAX_REFRESHES_PER_RUN = 32;
 
-interface Choice {
+/** What the scheduler asks of a market. */
+export interface StepSource {
+  /** `quotes` if asking for steps will run its strategy. */
+  readonly outdated: 'quotes' | 'plan' | undefined;
+  /** Most valuable first. */
+  steps(nowMs: number): readonly Step[];
+  readonly planner: Pick<Planner, 'vet'>;
+  onNothingToSend(): void;
+}
+
+export interface Sender<Market> {
+  issue(market: Market, step: Step): Issued;
+  send(market: Market, batch: readonly Issued[], cost: Cost): void;
+}
+
+interface Choice<Market> {
   readonly market: Market;
   readonly step: Step;
   readonly rank: number;
+  readonly servedAtMs: number;
 }
 
 /**
  * Spends one account's budget. It holds no queue of requests: whenever targets change or budget frees
  * up, it takes the most valuable step that any market has, and then looks again.
  */
-export class Scheduler {
+export class Scheduler<Market extends StepSource> {
   /** Markets whose steps may have changed. */
   private readonly changed = new Set<Market>();
   /** Markets with a step that only lacks budget. */
   private readonly waiting = new Set<Market>();
-  /** When the first of those can be paid for. */
+  /** When each market last sent a command, or last had nothing to send. */
+  private readonly servedAtMs = new Map<Market, number>();
+  /** When the first waiting step can be paid for. */
   private wakeAtMs = Number.POSITIVE_INFINITY;
   /** The last run left strategies for the next. */
   behind = false;
 
-  constructor(private readonly account: Account) {}
+  constructor(
+    private readonly account: { readonly budget: Budget; readonly dialect: Dialect },
+    private readonly sender: Sender<Market>,
+  ) {}
 
   consider(market: Market): void {
     this.changed.add(market);
@@ -43,6 +63,7 @@ export class Scheduler {
   forget(market: Market): void {
     this.changed.delete(market);
     this.waiting.delete(market);
+    this.servedAtMs.delete(market);
   }
 
   budgetChanged(): void {
@@ -59,13 +80,12 @@ export class Scheduler {
       for (const market of this.waiting) this.changed.add(market);
       this.wakeAtMs = Number.POSITIVE_INFINITY;
     }
-    let choices: Choice[] = [];
+    let choices: Choice<Market>[] = [];
     let refreshes = 0;
     for (const market of this.changed) {
-      if (market.stale && ++refreshes > MAX_REFRESHES_PER_RUN) continue;
-      const { planner } = market;
+      if (market.outdated === 'quotes' && ++refreshes > MAX_REFRESHES_PER_RUN) continue;
       if (!this.waiting.has(market))
-        planner.servedAtMs = Math.max(planner.servedAtMs, nowMs - STARVED_MS / 2);
+        this.servedAtMs.set(market, Math.max(this.servedAtMs.get(market) ?? 0, nowMs - STARVED_MS / 2));
       this.offer(market, choices, nowMs);
     }
     this.behind = refreshes > MAX_REFRESHES_PER_RUN;
@@ -79,21 +99,21 @@ export class Scheduler {
     }
   }
 
-  private offer(market: Market, choices: Choice[], nowMs: number): void {
+  private offer(market: Market, choices: Choice<Market>[], nowMs: number): void {
     const choice = this.firstAffordable(market, nowMs);
     if (choice) choices.push(choice);
     else {
       this.changed.delete(market);
-      market.tickAtMs = undefined;
+      market.onNothingToSend();
     }
   }
 
-  private firstAffordable(market: Market, nowMs: number): Choice | undefined {
-    const { planner } = market;
-    const steps = planner.steps(nowMs);
+  private firstAffordable(market: Market, nowMs: number): Choice<Market> | undefined {
+    const steps = market.steps(nowMs);
     this.waiting.delete(market);
     if (steps.length === 0) return undefined;
-    const starved = nowMs - planner.servedAtMs > STARVED_MS;
+    const servedAtMs = this.servedAtMs.get(market) ?? 0;
+    const starved = nowMs - servedAtMs > STARVED_MS;
     // Steps come by falling urgency, so once one cannot be paid for, no later one of its action can.
     const unaffordable = { place: 0, amend: 0, cancel: 0 };
 
@@ -108,8 +128,8 @@ export class Scheduler {
         planned.reason === 'too-aggressive' &&
         waitFor(planned) > AMEND_PATIENCE_MS;
       const wanted = overdue ? cancelInstead(planned) : planned;
-      const step = waitFor(wanted) > 0 ? undefined : planner.vet(wanted);
-      if (step && waitFor(step) === 0) return { market, step, rank };
+      const step = waitFor(wanted) > 0 ? undefined : market.planner.vet(wanted);
+      if (step && waitFor(step) === 0) return { market, step, rank, servedAtMs };
     }
     for (const waitMs of Object.values(unaffordable)) {
       if (waitMs === 0) continue;
@@ -134,32 +154,33 @@ export class Scheduler {
     return this.account.budget.waitMs(cost, urgency);
   }
 
-  private send({ market, step, rank }: Choice, nowMs: number): void {
-    const { requests, dialect } = this.account;
-    const { planner } = market;
-    const issued: [Issued, Step][] = [[planner.issue(step, requests.dispatch(market)), step]];
+  private send({ market, step, rank }: Choice<Market>, nowMs: number): void {
+    const { budget, dialect } = this.account;
+    const issued = [this.sender.issue(market, step)];
     // The venue may be counting each command of a batch.
-    const batch = this.account.budget.wary ? undefined : dialect.batches?.[step.action];
+    const batch = budget.wary ? undefined : dialect.batches?.[step.action];
     const mayBatch = batch && step.reason !== 'hedge' && this.waitMs(batch.cost, step, rank) === 0;
     while (mayBatch && issued.length < batch.maxCommands) {
       const next = this.companion(market, step, nowMs);
       if (!next) break;
-      issued.push([planner.issue(next, requests.dispatch(market)), next]);
+      issued.push(this.sender.issue(market, next));
     }
-    planner.servedAtMs = nowMs;
-    requests.send(market, issued, batch && issued.length > 1 ? batch.cost : this.costOf(step));
+    this.servedAtMs.set(market, nowMs);
+    this.sender.send(market, issued, batch && issued.length > 1 ? batch.cost : this.costOf(step));
   }
 
   /** Another step that can travel in the same request. */
   private companion(market: Market, first: Step, nowMs: number): Step | undefined {
-    const { planner } = market;
-    return planner
+    return market
       .steps(nowMs)
-      .find((step) => step.action === first.action && step.reason !== 'hedge' && planner.vet(step) === step);
+      .find(
+        (step) =>
+          step.action === first.action && step.reason !== 'hedge' && market.planner.vet(step) === step,
+      );
   }
 }
 
 /** Markets share by rank, and within a rank the one that has waited longest goes first. */
-function precedes(a: Choice, b: Choice): boolean {
-  return (a.rank - b.rank || a.market.planner.servedAtMs - b.market.planner.servedAtMs) < 0;
+function precedes(a: Choice<unknown>, b: Choice<unknown>): boolean {
+  return (a.rank - b.rank || a.servedAtMs - b.servedAtMs) < 0;
 }

@@ -1,17 +1,19 @@
 import type { Order } from '../orders/order.js';
 import type { Target } from '../orders/step.js';
-import type { Qty } from '../units/qty.js';
+import type { Qty } from '../units/index.js';
 
 /**
  * A side on which each target has its own untouched order. Most book updates leave it so, and this copy
  * shows that without reading the orders, which with hundreds of markets would be most of an update's cost.
  */
 export interface Settled {
+  /** The list that it was copied from, which the store replaces when an order changes. */
+  readonly orders: readonly Order[];
   readonly prices: readonly number[];
   readonly sizes: readonly Qty[];
 }
 
-/** `orders` come most aggressive first. The result holds until one of them changes. */
+/** `orders` come most aggressive first. */
 export function findSettled(orders: readonly Order[], targets: readonly Target[]): Settled | undefined {
   if (orders.length !== targets.length) return undefined;
   const prices: number[] = [];
@@ -22,7 +24,7 @@ export function findSettled(orders: readonly Order[], targets: readonly Target[]
     prices.push(order.intendedPrice);
     sizes.push(size);
   }
-  return { prices, sizes };
+  return { orders, prices, sizes };
 }
 
 /** Whether the side needs no step to be on these targets. */

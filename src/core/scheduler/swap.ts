@@ -1,6 +1,6 @@
 import type { Order, Quote } from '../orders/order.js';
 import type { Target } from '../orders/step.js';
-import type { Qty } from '../units/qty.js';
+import type { Qty } from '../units/index.js';
 
 interface Measures {
   wanted(quote: Quote, target: Target): Qty;

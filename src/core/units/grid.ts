@@ -1,5 +1,4 @@
-import type { Side } from '../venue/commands.js';
-import type { DecimalText, Instrument } from '../venue/instrument.js';
+import type { DecimalText, Instrument, Side } from '../venue/index.js';
 import { minQty, parseQty, placePoint, type Qty, qtyFromNumber, qtyToNumber } from './qty.js';
 
 /** A price as a whole number of the instrument's finest tick. */

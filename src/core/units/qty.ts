@@ -1,5 +1,5 @@
 import { Decimal } from 'decimal.js';
-import type { DecimalText } from '../venue/instrument.js';
+import type { DecimalText } from '../venue/index.js';
 
 /**
  * An exact size, in units of 10^-12. It is finer than a lot, because other programs' fills and

@@ -1,4 +1,4 @@
-import type { Side } from '../venue/commands.js';
+import type { Side } from '../venue/index.js';
 import type { Qty } from './qty.js';
 
 export const SIDES: readonly Side[] = ['bid', 'ask'];

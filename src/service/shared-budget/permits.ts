@@ -1,4 +1,4 @@
-import type { Pool } from '../../core/budget/split.js';
+import type { Pool } from '../../config/split-limits.js';
 import type { Clock } from '../../core/clock.js';
 
 /** How long a lease may be spent. What is left of it then goes back, for others to use. */

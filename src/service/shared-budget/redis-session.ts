@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import Bottleneck from 'bottleneck';
 import { Redis } from 'ioredis';
-import type { Pool } from '../../core/budget/split.js';
+import type { Pool } from '../../config/split-limits.js';
 import { errorMessage } from '../../input/error.js';
 import { type Lender, type Release, SPENDABLE_MS } from './permits.js';
 

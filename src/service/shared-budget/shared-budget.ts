@@ -1,8 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Logger } from 'pino';
 import type { RedisConfig } from '../../config/config.js';
+import { type Pool, splitLimits } from '../../config/split-limits.js';
 import type { Allowance } from '../../core/budget/allowance.js';
-import { type Pool, splitLimits } from '../../core/budget/split.js';
 import type { Clock } from '../../core/clock.js';
 import type { Dialect } from '../../core/venue/dialect.js';
 import { type Lender, Permits } from './permits.js';

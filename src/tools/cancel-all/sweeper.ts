@@ -1,7 +1,7 @@
 import type { Logger } from 'pino';
 import type { VenueConfig } from '../../config/config.js';
+import { splitLimits } from '../../config/split-limits.js';
 import { Budget } from '../../core/budget/budget.js';
-import { splitLimits } from '../../core/budget/split.js';
 import type { Dialect } from '../../core/venue/dialect.js';
 import type { VenueEvent } from '../../core/venue/events.js';
 import { errorMessage } from '../../input/error.js';

@@ -8,8 +8,9 @@ const EPSILON = 1e-9;
 export function checkAlways({ desk }) {
   const { maxOrders } = desk.account.dialect;
   if (desk.open.size > maxOrders) fail('order-cap', `${desk.open.size} orders rest, over ${maxOrders}`);
-  for (const [id, { orders }] of desk.engine.markets) {
-    for (const side of SIDES) if (!isRanked(orders, side)) fail('ranking', `${id} ${side} is out of date`);
+  for (const [id, { records }] of desk.engine.markets) {
+    for (const side of SIDES)
+      if (!isRanked(records.orders, side)) fail('ranking', `${id} ${side} is out of date`);
   }
 }
 
@@ -67,11 +68,11 @@ function checkPositionLimit(desk, { settings }, side) {
 }
 
 /** The unhedged amount is the core's own figure. The fault simulator works it out for itself. */
-function checkUnhedgedLimit({ desk, markets, maxUnhedged }, { settings, hedge }, side) {
+function checkUnhedgedLimit({ desk, markets, maxUnhedged }, { settings, hedging }, side) {
   const sources = Object.keys(markets).filter((id) => markets[id].hedge?.market === settings.id);
   if (sources.length === 0) return;
   const resting = [settings.id, ...sources].reduce((sum, id) => sum + desk.restingSize(side, id), 0);
-  const worst = resting + signOf(side) * qtyToNumber(hedge.unhedged);
+  const worst = resting + signOf(side) * qtyToNumber(hedging.unhedged);
   if (resting > 0 && worst > maxUnhedged + EPSILON)
     fail('unhedged-limit', `the group of ${settings.id} could reach ${worst} on the ${side} side`);
 }

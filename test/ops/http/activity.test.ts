@@ -15,7 +15,7 @@ function tell(activity: Activity, notice: MarketNotice) {
 it('samples our best quotes from the orders that are open', () => {
   const activity = new Activity();
   const [best, next, pending] = ['99', '98', '99.5'].map((price) => {
-    const order = new Order(price, 'bid', 'quote', { id: price, filled: 0n }, { price, size: 1n }, 0);
+    const order = new Order(price, 'bid', 'quote', { price, size: 1n }, 0);
     tell(activity, { type: 'order', order });
     return order;
   });

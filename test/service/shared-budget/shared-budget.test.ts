@@ -1,8 +1,8 @@
 import { afterEach, beforeEach, describe, expect, it, vi } from 'vitest';
 import { diffConfigs } from '../../../src/config/diff.js';
+import { type Pool, splitLimits } from '../../../src/config/split-limits.js';
 import type { Allowance } from '../../../src/core/budget/allowance.js';
 import { Budget } from '../../../src/core/budget/budget.js';
-import { type Pool, splitLimits } from '../../../src/core/budget/split.js';
 import type { RateLimit } from '../../../src/core/venue/dialect.js';
 import { systemClock } from '../../../src/service/clock.js';
 import { Permits, type Release } from '../../../src/service/shared-budget/permits.js';

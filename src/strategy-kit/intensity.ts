@@ -1,4 +1,4 @@
-import type { Trade } from '../venue/events.js';
+import type { Trade } from '../core/venue/events.js';
 
 /**
  * Estimates `A` and `k` in `A·exp(−kδ)`: how many takers a second reach a quote that rests `δ` from the

@@ -1,4 +1,4 @@
-import type { Dialect, RateLimit } from '../venue/dialect.js';
+import type { Dialect, RateLimit } from '../core/venue/dialect.js';
 
 /** The part of a limit that processes lease from: at most `capacity` in any `windowMs`. */
 export interface Pool {

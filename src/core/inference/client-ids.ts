@@ -13,7 +13,7 @@ export class ClientIds {
   readonly inherited: Set<string>;
 
   constructor(
-    private readonly mint: () => string,
+    private readonly port: { newClientId(): string },
     private readonly reserving: boolean,
     inherited: readonly string[],
     private readonly onLow: () => void,
@@ -21,19 +21,24 @@ export class ClientIds {
     this.inherited = new Set(inherited);
   }
 
+  /** Notes that an id has been accounted for, and returns whether it was an inherited one. */
+  claim(clientId: string): boolean {
+    return this.inherited.delete(clientId);
+  }
+
   get available(): boolean {
     return !this.reserving || this.stored > 0;
   }
 
   next(): string {
-    if (!this.reserving) return this.mint();
+    if (!this.reserving) return this.port.newClientId();
     this.stored = Math.max(0, this.stored - 1);
     if (this.stored < RESERVED / 2) this.onLow();
-    return this.reserved.shift() ?? this.mint();
+    return this.reserved.shift() ?? this.port.newClientId();
   }
 
   save(): string[] {
-    while (this.reserving && this.reserved.length < RESERVED) this.reserved.push(this.mint());
+    while (this.reserving && this.reserved.length < RESERVED) this.reserved.push(this.port.newClientId());
     return [...this.inherited, ...this.reserved];
   }
 

@@ -1,0 +1,26 @@
+import type { PlaceStep } from '../orders/step.js';
+import type { Pnls } from '../risk/loss-limits.js';
+import type { SavedMarket } from '../saved.js';
+import type { Qty } from '../units/index.js';
+import type { Side } from '../venue/index.js';
+
+/** What a market asks of its hedge group. A market that is not hedged is a group of one. */
+export interface Hedging {
+  readonly grouped: boolean;
+  /** The markets that are hedged on this one. */
+  readonly sourceIds: readonly string[];
+  /** What the group has left to hedge, in this market's size unit. */
+  readonly unhedged: Qty;
+  /** Whether the market that takes this one's hedges can trade. */
+  readonly outletReady: boolean;
+  /** How much this market may quote on one side under `maxUnhedged`. Undefined without that limit. */
+  room(side: Side): Qty | undefined;
+  /** The hedge that is due on this market. */
+  order(): PlaceStep | undefined;
+  /** Each member's P&L in this market's currency. A member without a price of that `kind` is valued at `price`. */
+  pnls(kind: 'steady' | 'latest', price: number): Pnls;
+  onTraded(size: Qty, price: number): void;
+  /** This market cannot trade, so it takes no hedges. */
+  onHeld(): void;
+  save(): Pick<SavedMarket, 'unhedged' | 'hedgeGroup'>;
+}

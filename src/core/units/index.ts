@@ -1,0 +1,3 @@
+export * from './grid.js';
+export * from './qty.js';
+export * from './side.js';

@@ -1,0 +1,5 @@
+export * from './commands.js';
+export * from './dialect.js';
+export * from './events.js';
+export * from './instrument.js';
+export * from './queries.js';
