@@ -4,6 +4,7 @@ import type { Budget } from '../core/budget/budget.js';
 import type { Command } from '../core/venue/commands.js';
 import type { Dialect } from '../core/venue/dialect.js';
 import type { VenueEvent } from '../core/venue/events.js';
+import type { FundingPayment } from '../core/venue/funds.js';
 import type { Instrument } from '../core/venue/instrument.js';
 import type { Findings, OrderRef, Snapshot } from '../core/venue/queries.js';
 import type { Assumption } from './assumption.js';
@@ -41,6 +42,8 @@ export interface Adapter<Options = unknown> {
   lookup(symbol: string, orders: readonly OrderRef[]): Promise<Findings>;
   /** Fills start `FILL_OVERLAP_MS` before `fillsAfterMs`, or before now when that is undefined. */
   snapshot(symbols: readonly string[], fillsAfterMs: number | undefined): Promise<Snapshot>;
+  /** Every payment from `afterMs` on, in any order. Repeats do no harm. Rejects when it cannot list them all. */
+  funding?(symbols: readonly string[], afterMs: number): Promise<FundingPayment[]>;
   /** What `open` and `instruments` have learnt. */
   facts(): AccountFacts;
   /** Leaves no socket and no timer behind, and emits nothing more. */

@@ -76,6 +76,11 @@ export class Account implements MarketAccount {
       case 'alert':
         this.alert(event);
         break;
+      case 'margin':
+      case 'leverage':
+      case 'ticker':
+      case 'credit':
+        break;
       default:
         event satisfies never;
     }

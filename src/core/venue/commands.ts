@@ -18,6 +18,8 @@ export interface PlaceCommand extends CommandBase {
   readonly action: 'place';
   /** A `quote` rests. A `take` trades at once, up to its price, and never rests. */
   readonly intent: 'quote' | 'take';
+  /** On a `take` that closes the position. The venue, if it can, must not let it go past zero. */
+  readonly reduceOnly?: true;
   readonly price: DecimalText;
   readonly size: DecimalText;
 }

@@ -18,6 +18,8 @@ export interface Dialect {
   readonly historyIsNew?: boolean;
   /** True where settlements move a position without a trade, so a difference is no alarm. */
   readonly settlesPositions: boolean;
+  /** True where the account can only rest orders, and so cannot close a position at once. */
+  readonly makerOnly?: boolean;
   /** False on recorded or paper feeds, whose books never hold our orders. */
   readonly bookShowsOwnOrders: boolean;
 }

@@ -1,4 +1,5 @@
 import type { Outcome, Side } from './commands.js';
+import type { FundsEvent } from './funds.js';
 import type { DecimalText } from './instrument.js';
 
 /** What a venue tells the core. Events may come late, twice, or in any order. */
@@ -15,6 +16,7 @@ export type VenueEvent =
   | { readonly type: 'order'; readonly report: OrderReport }
   | { readonly type: 'fill'; readonly fill: Fill }
   | FeeEvent
+  | FundsEvent
   /** A private message could not be read, so something may have been missed. */
   | { readonly type: 'resync'; readonly detail: string }
   | AlertEvent;
@@ -80,6 +82,8 @@ export interface Fill {
   /** Positive when paid. In the quote currency, or in the base asset on an inverse contract. */
   readonly fee: DecimalText;
   readonly maker: boolean;
+  /** Set where the venue closed our position. Our own order, filled by another's liquidation, is not forced. */
+  readonly forced?: 'liquidation' | 'deleveraging' | 'delivery' | undefined;
   /** Venue time. */
   readonly timeMs: number;
   /** The order's filled total after this fill. Needed only where the dialect has no fill history. */

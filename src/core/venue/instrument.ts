@@ -26,6 +26,8 @@ export interface Instrument {
   readonly takerFeeBps: number;
   /** Replaces those rates on an option, whose fee for each unit of size follows the underlying. */
   readonly optionFee?: { readonly perUnit: DecimalText; readonly maxShareOfPremium: DecimalText };
+  /** Unix time, on a future or an option. */
+  readonly expiresAtMs?: number;
   readonly tradable: boolean;
   /** Why it is not tradable, where that is not just the venue having closed it. */
   readonly obstacle?: string;

@@ -24,6 +24,7 @@ export function fineryDialect(settings: FinerySettings): Dialect {
     requestLifetimeMs: REQUEST_LIFETIME_MS,
     hasFillHistory: true,
     settlesPositions: true,
+    makerOnly: settings.role === 'maker',
     bookShowsOwnOrders: settings.role === 'maker',
   };
 }
