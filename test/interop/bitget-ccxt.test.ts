@@ -24,7 +24,8 @@ describe.each(KINDS)('ccxt against the %s server', (kind) => {
       limits: { amount: { min: 0.01 } },
     });
     expect(client.market('ETH/USDC:USDC').id).toBe('ETHPERP');
-    expect(client.market('ETH/USD:ETH')).toMatchObject({ settle: 'ETH', inverse: true });
+    const inverse = Object.values(client.markets).filter((market) => market.inverse);
+    expect(inverse).toMatchObject(kind === 'classic' ? [] : [{ settle: 'ETH' }]);
     expect(await client.fetchOrderBook(ETH)).toMatchObject({ bids: [[2499.5, 5]], asks: [[2500.5, 5]] });
   });
 
@@ -106,6 +107,20 @@ describe.each(KINDS)('ccxt against the %s server', (kind) => {
     await client.createOrder(ETH, 'limit', 'sell', 6, 2499, { timeInForce: 'IOC' });
     expect(exchange.position('ETHUSDT')).toBe('-5');
     expect((await client.fetchBalance()).USDT.total).toBe(Number(server.sim.exchange.ledger.equity()));
+  });
+
+  it('reads funding, fee rates and the liquidation price', async () => {
+    const server = await startServer(kind);
+    const client = await connectCcxt(server);
+    const { ledger } = server.sim.exchange;
+    ledger.setBalance('1000');
+    await client.createOrder(ETH, 'limit', 'buy', 2, 2501);
+    ledger.payFunding('ETHUSDT', '0.0002');
+    expect(await client.fetchFundingRate(ETH)).toMatchObject({ fundingRate: 0.0002 });
+    expect(await client.fetchFundingHistory(ETH)).toMatchObject([{ code: 'USDT', amount: -1 }]);
+    expect(await client.fetchTradingFee(ETH)).toMatchObject({ maker: 0.0002, taker: 0.0006 });
+    const liquidationPrice = Number(ledger.liquidationPrice('ETHUSDT'));
+    expect(await client.fetchPositions([ETH])).toMatchObject([{ liquidationPrice }]);
   });
 
   it('opens and closes a position in hedge mode', async () => {

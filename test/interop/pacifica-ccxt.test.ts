@@ -141,8 +141,17 @@ describe('ccxt', () => {
     expect(fills.map(({ amount }) => amount).sort()).toEqual([0.01, 0.02, 0.03, 0.04, 0.05]);
   });
 
+  it('reads funding and the balance', async () => {
+    const { client, exchange } = await start();
+    exchange.forceFill(exchange.placeManual('ETH', 'buy', '2500', '2').id);
+    exchange.ledger.payFunding('ETH', '0.0002');
+    expect(await client.fetchFundingHistory(ETH)).toMatchObject([{ amount: -1, rate: 0.0002 }]);
+    expect((await client.fetchBalance()).total.USDC).toBe(Number(exchange.ledger.equity()));
+  });
+
   it('knows a wrong signer, an expired request and an empty budget for what they are', async () => {
-    const { client, exchange } = await start({ withApiKey: false, keylessCredits: 3 });
+    // ccxt knows only the JSON form of a refused signature.
+    const { client, exchange } = await start({ withApiKey: false, keylessCredits: 3, badSignature: 'json' });
     const place = (params) => client.createOrder(ETH, 'limit', 'buy', 1, 2499, params);
     await expect(place({ agentAddress: '11111111111111111111111111111112' })).rejects.toThrow(
       ccxt.AuthenticationError,
