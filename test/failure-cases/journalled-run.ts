@@ -26,6 +26,8 @@ export async function boot(desk: Desk, folder: string) {
     async kill() {
       rig.crash();
       journal.abandon();
+      // libsql aborts the process if it is closed in the middle of a write, which this waits out.
+      await journal.flush();
       await store.close();
     },
     async finish() {
