@@ -79,3 +79,13 @@ describe('an answer that comes after many orders have closed', () => {
     expect(desk.pass(50).sent).toMatchObject([{ action: 'cancel', clientId: 'stray' }]);
   });
 });
+
+it("prices a stray order's missed fill from what it had filled when it was found", () => {
+  const desk = openDesk();
+  const stray = { symbol: 'a', side: 'bid', clientId: 'x', venueId: 'x', price: '990', size: '1' };
+  desk.report({ ...stray, filled: '0.25', averagePrice: '990', status: 'open' });
+  desk.report({ ...stray, filled: '0.75', averagePrice: '990', status: 'open' });
+  desk.pass(5000);
+  const fills = desk.notices.filter(({ type }) => type === 'fill');
+  expect(fills.map(({ fill }) => [fill.size, fill.price])).toEqual([['0.5', '990']]);
+});

@@ -9,7 +9,7 @@ import { estimateFee } from '../position/fee.js';
 import { Money, worth } from '../position/ledger.js';
 import type { SavedOrder } from '../saved.js';
 import { formatQty, parseQty, type Qty } from '../units/index.js';
-import type { DecimalText, Fill, Instrument } from '../venue/index.js';
+import type { DecimalText, Fill, Instrument, OrderReport } from '../venue/index.js';
 
 interface Totals {
   /** What the order's booked fills are worth. */
@@ -26,6 +26,13 @@ export class FillInference {
 
   onReport(order: Order, averagePrice: DecimalText | undefined): void {
     this.totalsOf(order).averagePrice = averagePrice;
+  }
+
+  /** What counts as booked already needs a value, or the next inferred fill would be given all of it. */
+  onAdopted(order: Order, { filled, averagePrice }: OrderReport, kind: Instrument['kind']): void {
+    if (order.booked === 0n) return;
+    const price = (order.booked === parseQty(filled) && averagePrice) || order.priceText;
+    this.totalsOf(order).bookedValue = worth(kind, order.booked, price);
   }
 
   onBooked(order: Order, fill: Fill, kind: Instrument['kind']): void {

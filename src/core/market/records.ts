@@ -152,7 +152,8 @@ export class Records {
       this.account.reconcile();
       return undefined;
     }
-    this.tracker.adopt(report, unbooked ? 0n : parseQty(report.filled));
+    const order = this.tracker.adopt(report, unbooked ? 0n : parseQty(report.filled));
+    this.inference?.onAdopted(order, report, this.owner.grid.instrument.kind);
     return this.tracker.onReport(report, askedAt);
   }
 
