@@ -1,4 +1,4 @@
-import type { Command, Outcome } from '../../core/venue/commands.js';
+import { ABOUT_RULES, type Command, type Outcome } from '../../core/venue/commands.js';
 import type { VenueEvent } from '../../core/venue/events.js';
 import type { AdapterContext } from '../adapter.js';
 import { type ClientIds, uuidIds } from '../client-ids.js';
@@ -147,11 +147,13 @@ export class Orders {
       });
     }
     if (!request) {
-      // Some errors name no request. The core times that one out, but only we can see a breach.
+      // Some errors name no request. The core times that one out, but only we can see what it is about.
       const code = readInteger(reply.code, "a reply's code");
       const suspect = [...this.unanswered.values()].at(-1);
       if (code === 429) context.budget.backOff();
       else if (suspect) api.recheckClock(suspect.command.symbol);
+      const outcome = outcomeOf(refusal);
+      if (outcome.kind === 'refused' && ABOUT_RULES.includes(outcome.reason)) context.onRulesChanged?.();
       context.log.warn({ code, text: errorText(reply) }, 'a reply matches no request');
       return;
     }
