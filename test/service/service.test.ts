@@ -2,6 +2,7 @@ import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import type { Command } from '../../src/core/venue/commands.js';
 import { withShare } from '../../src/service/limits.js';
 import { createDeribitSim } from '../../src/sim/deribit/venue.js';
+import { createPacificaSim } from '../../src/sim/pacifica/venue.js';
 import { SetupError } from '../../src/venues/adapter.js';
 import { bitget } from '../../src/venues/bitget/index.js';
 import { createRig, type Rig, type RigDocument, startRig } from '../support/rig.js';
@@ -125,17 +126,34 @@ describe('starting and stopping', () => {
     expect(rig.status('btc').instrument.tradable).toBe(true);
   });
 
-  it('reads the rules again after a refusal that names no order', async () => {
+  it.each([
+    ['Deribit', () => createDeribitSim({ switches: { rejectedOrderIds: 'none' } })],
+    ['Pacifica', () => createPacificaSim({ switches: { socketErrors: 'anonymous' } })],
+  ])('reads the rules again after a refusal that names no order, on %s', async (_name, createSim) => {
     vi.useFakeTimers();
     onTestFinished(() => void vi.useRealTimers());
     const rig = await quoting({
-      venues: { db: createDeribitSim({ switches: { rejectedOrderIds: 'none' } }) },
+      venues: { venue: createSim() },
     });
     const { exchange, symbol } = rig.sim();
     exchange.changeRules(symbol, { tick: '7' });
     for (const { id } of resting(rig)) exchange.cancel(id, 'by hand');
     await rig.advance(3000);
     expect(rig.status().instrument.tick).toBe('7');
+  });
+});
+
+describe("Finery's book", () => {
+  it('is not bound over and over after the network has repeated one unbind and bind', async () => {
+    const rig = await quoting({ venues: { fm: 'finery' }, latencyMs: 5 });
+    let binds = 0;
+    rig.network.onMessage = ({ data }) => {
+      if (!data.includes('bind","feed":"B"')) return undefined;
+      return ++binds <= 2 ? { kind: 'repeat', afterMs: 1 } : undefined;
+    };
+    await rig.advance(8000);
+    expect(binds).toBeGreaterThanOrEqual(2);
+    expect(binds).toBeLessThan(10);
   });
 });
 

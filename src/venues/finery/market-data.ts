@@ -15,6 +15,7 @@ interface Feed {
 
 const SNAPSHOT_TIMEOUT_MS = 5_000;
 const RETRY_MS = 2_000;
+const ENDED_MS = 500;
 
 /** Keeps every watched book bound. Finery has no sequence numbers, so any doubt means a new snapshot. */
 export class MarketData {
@@ -113,7 +114,10 @@ export class MarketData {
         };
       }
       case 'U':
-        if (!feed.timer) this.distrust(feed, 'the venue ended the feed');
+        if (feed.timer) return undefined;
+        // It may answer an unbind of ours whose bind is just behind. Binding at once would then never end.
+        feed.timer = setTimeout(() => this.rebind(feed), ENDED_MS);
+        this.lose(feed, 'the venue ended the feed');
         return undefined;
       case 'Z': {
         const code = readFeedCode(payload);
