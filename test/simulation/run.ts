@@ -183,6 +183,9 @@ class Run {
   private observe(notice: Notice): void {
     this.options.trace?.notice(notice);
     this.checks.observe(notice);
+    const lost =
+      notice.type === 'link' && !notice.up && this.world.sites.find(({ role }) => role === notice.venue);
+    if (lost) this.world.weather.linkLost(lost.address);
     if (notice.type === 'mode' && notice.mode === 'halted') this.halts++;
     if (notice.type === 'command') this.digest.add(notice.venue, notice.command);
     // From here on the person's fills are the bot's to book. Earlier ones would be its opening position.

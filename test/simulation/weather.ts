@@ -30,6 +30,9 @@ export class Weather {
   readonly endedAtMs: number[] = [];
   /** Refusals in the second after a process ended, when its successor cannot know what it had spent. */
   readonly handoverRefusals = new Map<string, number>();
+  /** By venue: requests on a socket that were still on their way when the bot gave it up. */
+  readonly abandoned = new Map<string, number>();
+  private travelling: Pick<Mishandled, 'address' | 'arrivesAtMs'>[] = [];
   /** By connection: what is sent before this time waits until then. */
   private readonly blockedUntilMs = new Map<number, number>();
   private lastArrivalMs = 0;
@@ -62,6 +65,13 @@ export class Weather {
     const struck = this.stormy && this.random.chance(chance);
     if (struck) this.faults++;
     return struck;
+  }
+
+  linkLost(address: string): void {
+    const late = this.travelling.filter(
+      (one) => one.address === address && one.arrivesAtMs > performance.now(),
+    );
+    this.abandoned.set(address, (this.abandoned.get(address) ?? 0) + late.length);
   }
 
   processEnded(sites: readonly Site[]): void {
@@ -100,6 +110,8 @@ export class Weather {
       fault?.kind === 'reorder' ? fault.ms : (this.blockedUntilMs.get(id) ?? 0) - performance.now();
     const travelMs = waitMs + this.network.latencyMs + this.network.jitterMs;
     const request = { address, text, arrivesAtMs: performance.now() + travelMs, orphaned: false };
+    if (!http)
+      this.travelling = [...this.travelling.filter((one) => one.arrivesAtMs > performance.now()), request];
     const queuedMs = http?.path.endsWith('/del') ? FINERY_QUEUE_MS : 0;
     const hold = (): number => this.mishandled.push({ how: 'held', ...request });
     if (queuedMs + travelMs >= REQUEST_TIMEOUT_MS) hold();

@@ -15,7 +15,8 @@ export function checkConduct(site: Site, weather: Weather, report: Report): void
   // A venue that does not report its count leaves a new process blind to the last minute's spending.
   const blind =
     site.plan.kind === 'pacifica' && !('apiKey' in sim.credentials) && weather.endedAtMs.length > 0;
-  if (rateLimited > mishandled.length + (weather.handoverRefusals.get(address) ?? 0) && !blind) {
+  const unpaid = mishandled.length + (weather.abandoned.get(address) ?? 0);
+  if (rateLimited > unpaid + (weather.handoverRefusals.get(address) ?? 0) && !blind) {
     report('rate-limit', `the ${role} venue refused ${rateLimited} requests as too many`);
   }
   if (capRefusals > repeats)
