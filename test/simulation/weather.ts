@@ -102,7 +102,7 @@ export class Weather {
   }
 
   private noteRequest(
-    { connection: { id, address, request: http }, data: text }: WireMessage,
+    { connection: { id, kind, address, request: http }, data: text }: WireMessage,
     fault: Fault | undefined,
   ): void {
     if (fault?.kind === 'delay') this.block(id, fault.ms);
@@ -110,7 +110,7 @@ export class Weather {
       fault?.kind === 'reorder' ? fault.ms : (this.blockedUntilMs.get(id) ?? 0) - performance.now();
     const travelMs = waitMs + this.network.latencyMs + this.network.jitterMs;
     const request = { address, text, arrivesAtMs: performance.now() + travelMs, orphaned: false };
-    if (!http)
+    if (kind !== 'http')
       this.travelling = [...this.travelling.filter((one) => one.arrivesAtMs > performance.now()), request];
     const queuedMs = http?.path.endsWith('/del') ? FINERY_QUEUE_MS : 0;
     const hold = (): number => this.mishandled.push({ how: 'held', ...request });
