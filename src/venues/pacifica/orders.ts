@@ -24,7 +24,10 @@ import { Stream } from './stream.js';
 const MAX_UNANSWERED = 5000;
 
 export interface OrderParts {
-  readonly context: Pick<AdapterContext<unknown>, 'emit' | 'onReconnect' | 'budget' | 'log'>;
+  readonly context: Pick<
+    AdapterContext<unknown>,
+    'emit' | 'onReconnect' | 'budget' | 'log' | 'onRulesChanged'
+  >;
   readonly target: SocketTarget;
   readonly account: string;
   readonly signer: Signer;
