@@ -108,7 +108,7 @@ export class Weather {
     if (fault?.kind === 'delay') this.block(id, fault.ms);
     const waitMs =
       fault?.kind === 'reorder' ? fault.ms : (this.blockedUntilMs.get(id) ?? 0) - performance.now();
-    const travelMs = waitMs + this.network.latencyMs + this.network.jitterMs;
+    const travelMs = Math.max(0, waitMs) + this.network.latencyMs + this.network.jitterMs;
     const request = { address, text, arrivesAtMs: performance.now() + travelMs, orphaned: false };
     if (kind !== 'http')
       this.travelling = [...this.travelling.filter((one) => one.arrivesAtMs > performance.now()), request];
