@@ -1,51 +1,76 @@
 import type { LoadedConfig } from '../config/load.js';
 import { InputError } from '../input/error.js';
-import { type ReadOptions, readRecordings } from '../recordings/read.js';
-import { listMarkets } from './listings.js';
-import { Replay } from './replay.js';
-import { LEFT_OUT, type Part, type Result, type Run } from './result.js';
-import { namingFor } from './symbols.js';
+import { readRecordings } from '../recordings/read.js';
+import { sortingAsNeeded } from '../recordings/sorting.js';
+import type { Recordings } from '../recordings/sources.js';
+import { listMarkets } from './data/listings.js';
+import { openData } from './data/survey.js';
+import { namingFor } from './data/symbols.js';
+import { leftOut, marketNotes, type Unused, unusedNotes } from './notes.js';
+import { type Delays, Replay } from './replay.js';
+import type { Result, Run, ScoredPart } from './result.js';
 
-export interface BacktestOptions extends ReadOptions {
+export interface BacktestOptions extends Delays {
   readonly config: LoadedConfig;
-  readonly files: readonly string[];
-  /** The round trip to every venue. */
-  readonly latencyMs: number;
+  /** Files, zips and folders, or what `openData` found in them. */
+  readonly files: readonly string[] | Recordings;
   /** Scores the time up to here and the rest apart as well. */
   readonly splitMs?: number | undefined;
+  onProgress?(readBytes: number, totalBytes: number): void;
 }
 
 /** Replays recordings through the core. The same config and data always give the same run. */
 export async function backtest(options: BacktestOptions): Promise<Run> {
-  const { config, files, latencyMs, splitMs = Number.POSITIVE_INFINITY } = options;
-  const listings = await listMarkets(config, files);
-  const parts: Part[] = [];
-  let replay: Replay | undefined;
-  for await (const records of readRecordings(files, { ...options, naming: namingFor(config.markets) })) {
+  const { config, files, venueLatencyMs = {} } = options;
+  const unknown = Object.keys(venueLatencyMs).find((id) => !Object.hasOwn(config.venues, id));
+  if (unknown !== undefined) {
+    const known = Object.keys(config.venues).join(', ');
+    throw new InputError(
+      `a latency is given for ${unknown}, which is not a venue of the config; use one of ${known}`,
+    );
+  }
+  const recordings = 'sources' in files ? files : await openData(files);
+  return sortingAsNeeded(() => replayAll(recordings, options));
+}
+
+async function replayAll({ sources, ignored }: Recordings, options: BacktestOptions): Promise<Run> {
+  const { config, splitMs = Number.POSITIVE_INFINITY, feedDelay = true } = options;
+  const { listings, startMs } = await listMarkets(config, sources);
+  const replay = new Replay(config, listings, options, startMs);
+  const parts: ScoredPart[] = [];
+  let emptyTrades = 0;
+  const batches = readRecordings(sources, {
+    naming: namingFor(config.markets),
+    withLag: feedDelay,
+    onEmptyTrade: () => emptyTrades++,
+    onProgress: (done, total) => options.onProgress?.(done, total),
+  });
+  for await (const records of batches) {
     for (const record of records) {
-      replay ??= new Replay(config, listings, latencyMs, record.timeMs);
-      if (record.timeMs > splitMs && parts.length === 0) {
-        replay.endMoment();
-        parts.push(replay.portfolio.cut());
-      }
+      if (record.timeMs > splitMs && parts.length === 0) parts.push(replay.cut());
       replay.feed(record);
     }
   }
-  if (!replay) throw new InputError(`${files.join(', ')}: changed while it was read; try again`);
-  replay.endMoment();
-  parts.push(replay.portfolio.cut());
+  parts.push(replay.cut());
   check(replay);
-  const { nowMs, lanes } = replay;
-  const traces = [...lanes.values()].map(({ card }) => card.trace(nowMs));
-  return { result: resultOf(replay, latencyMs), traces, parts };
+  const traces = [...replay.lanes.values()].map(({ card }) => card.trace(replay.nowMs));
+  return {
+    result: resultOf(replay, options, { ...replay.skipped, emptyTrades, files: ignored }),
+    traces,
+    parts,
+  };
 }
 
-function check({ lanes, engine }: Replay): void {
+function check({ lanes, engine, strategyErrors }: Replay): void {
   for (const [id, { card }] of lanes) {
     if (card.mid === 0) {
       throw new InputError(
         `market ${id}: the data never shows both a bid and an ask; give a quotes file, or an L2 file that has a snapshot`,
       );
+    }
+    const error = strategyErrors.get(id);
+    if (error !== undefined && !card.hasQuoted) {
+      throw new InputError(`market ${id}: never quoted, because ${error}; mend the strategy or its settings`);
     }
     if (engine.markets.get(id)?.records.holdings.position !== card.ledger.position) {
       throw new Error(`market ${id}: the core and the model venue disagree on the position; this is a bug`);
@@ -53,40 +78,31 @@ function check({ lanes, engine }: Replay): void {
   }
 }
 
-function resultOf(replay: Replay, latencyMs: number): Result {
+function resultOf(replay: Replay, { latencyMs }: Delays, unused: Unused): Result {
   const { startMs, nowMs: endMs } = replay;
   const durationMs = Math.round(endMs - startMs);
+  const lanes = [...replay.lanes.values()].map((lane) => ({ lane, result: lane.result(endMs) }));
+  const markets = lanes.map(({ result }) => result);
   return {
     events: replay.events,
+    emptyTrades: unused.emptyTrades,
     ...replay.portfolio.totals(),
     start: new Date(startMs).toISOString(),
     end: new Date(endMs).toISOString(),
     durationMs,
     latencyMs,
-    markets: [...replay.lanes.values()].map(({ card }) => card.result(endMs)),
-    venues: replay.accounts.map(({ id, venue, requests }) => ({
-      id,
-      type: venue.type,
-      ...requests.result(durationMs),
+    markets,
+    venues: replay.accounts.map((account) => ({
+      id: account.id,
+      type: account.venue.type,
+      latencyMs: account.latencyMs,
+      ...account.requests.result(durationMs),
     })),
-    notes: notesOn(replay),
-    leftOut: LEFT_OUT,
+    notes: [
+      ...replay.incidents.values(),
+      ...lanes.flatMap(({ lane, result }) => marketNotes(lane, result)),
+      ...unusedNotes(unused),
+    ],
+    leftOut: leftOut(markets),
   };
-}
-
-function notesOn({ lanes, incidents, skipped }: Replay): string[] {
-  const notes = [...incidents.values()];
-  for (const [id, { card, trades }] of lanes) {
-    const { market, symbols } = card.listing;
-    const others = symbols.filter(
-      (symbol) => !['', market.symbol, `${market.symbol}@${market.venue}`].includes(symbol),
-    );
-    if (others.length > 0)
-      notes.push(`${id} is on ${market.symbol}, and ran on data for ${others.join(', ')}.`);
-    if (market.strategy && trades === 0) {
-      notes.push(`${id} has no trades in the data, so its quotes fill only when the book crosses them.`);
-    }
-  }
-  if (skipped > 0) notes.push(`Events for symbols that no market uses were skipped: ${skipped}.`);
-  return notes;
 }

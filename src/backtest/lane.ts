@@ -1,24 +1,35 @@
 import type { Account } from '../core/account/account.js';
 import type { BookEvent, VenueEvent } from '../core/venue/events.js';
-import type { MarketRecord, QuoteRecord, TradeRecord } from '../recordings/records.js';
-import type { Listing } from './listings.js';
+import type { QuoteRecord, Recorded, TradeRecord } from '../recordings/records.js';
+import { FeedDelay } from './data/feed-delay.js';
+import { Fit, MAX_QUIET_MS } from './data/fit.js';
+import { FundingSchedule } from './data/funding.js';
+import type { Listing } from './data/listings.js';
 import type { ModelMarket } from './model-venue/market.js';
+import type { MarketResult } from './result.js';
+import { tidy } from './score/figures.js';
 import { Scorecard } from './score/scorecard.js';
-import type { Timeline } from './timeline.js';
+import type { Channel, Timeline } from './timeline.js';
 
-/** A recording that is silent for less than this shows a quiet market. For longer, it has a gap. */
-const MAX_QUIET_MS = 60_000;
+/** An event on its way to the core, and whether the core should run when it gets there. */
+interface News {
+  readonly event: VenueEvent;
+  readonly wakes: boolean;
+}
 
-/** Takes one market's recorded data to the model venue, the scorecard and the core. */
+/** Takes one market's recorded data to the model venue and the scorecard at once, and to the core when it arrived. */
 export class Lane {
   readonly card: Scorecard;
+  readonly fit = new Fit();
+  readonly funding = new FundingSchedule();
   /** Whether some quote depends on more of the book than its best prices. */
   sizesMatter = true;
-  trades = 0;
   private readonly symbol: string;
   private readonly confirmation: VenueEvent;
+  private readonly delay: FeedDelay;
+  private readonly bookFeed: Channel<News>;
+  private readonly tradeFeed: Channel<News>;
   private hasDepth = false;
-  private bookAtMs = Number.NEGATIVE_INFINITY;
   private bestBid = 0;
   private bestAsk = 0;
 
@@ -32,61 +43,100 @@ export class Lane {
     this.symbol = listing.market.symbol;
     this.confirmation = { type: 'book-confirmed', symbol: this.symbol };
     this.card = new Scorecard(listing, model, startMs);
+    this.delay = new FeedDelay(listing.leastLagMs, startMs);
+    this.tradeFeed = timeline.channel((news) => this.deliver(news));
+    this.bookFeed = timeline.channel((news) => this.deliver(news));
   }
 
-  feed(record: MarketRecord): void {
+  feed(record: Recorded): void {
+    if (record.type === 'funding') {
+      this.funding.observe(record);
+      if (this.funding.isKnown) this.card.onFundingKnown();
+      return;
+    }
+    const delayMs = this.delay.next(record.timeMs, record.lagMs);
     if (record.type === 'trade') {
-      this.onTrade(record);
+      this.onTrade(record, delayMs);
     } else if (record.type === 'book') {
       const { snapshot, bids, asks } = record;
       this.hasDepth ||= snapshot;
-      if (this.hasDepth) this.onBook({ type: 'book', symbol: this.symbol, snapshot, bids, asks });
+      if (this.hasDepth) this.onBook({ type: 'book', symbol: this.symbol, snapshot, bids, asks }, delayMs);
     } else if (!this.hasDepth) {
       // Beside an L2 book, a quote would only wipe out its depth.
-      this.onQuote(record);
+      this.onQuote(record, delayMs);
     }
   }
 
   /** Answers the core's question about a book that has gone quiet. */
   confirmBook(): void {
-    if (this.timeline.nowMs - this.bookAtMs > MAX_QUIET_MS) return;
-    this.account.handle(this.confirmation);
+    if (this.timeline.nowMs - this.fit.books.toMs <= MAX_QUIET_MS) this.confirm();
   }
 
-  private onTrade({ price, size, side, timeMs }: TradeRecord): void {
+  /** Makes the payments that have fallen due. */
+  settleFunding(): void {
+    const { funding, timeline, card } = this;
+    for (let due = funding.takeDue(timeline.nowMs); due; due = funding.takeDue(timeline.nowMs)) {
+      if (card.ledger.position === 0n) continue;
+      card.onFunding(due.rate, due.markPrice ?? card.mark);
+      timeline.valueChanged = true;
+    }
+  }
+
+  result(endMs: number): MarketResult {
+    const { meanMs } = this.delay;
+    return { ...this.card.result(endMs), feedDelayMs: meanMs === null ? null : tidy(meanMs) };
+  }
+
+  private onTrade(record: TradeRecord, delayMs: number): void {
+    const { price, size, side, timeMs } = record;
     const trade = { symbol: this.symbol, price, size, side, timeMs };
-    this.trades++;
+    this.fit.onTrade(record, this.model.depth.book);
+    this.card.onTape(size);
     this.model.onTrade(trade);
-    this.account.handle({ type: 'trade', trade });
+    this.send(this.tradeFeed, { event: { type: 'trade', trade }, wakes: false }, delayMs);
   }
 
-  private onQuote(record: QuoteRecord): void {
+  private onQuote(record: QuoteRecord, delayMs: number): void {
     const event = this.bookOf(record);
     if (event.snapshot || this.sizesMatter) {
-      this.onBook(event);
+      this.onBook(event, delayMs);
       return;
     }
     // Only the queues have changed, which the core would not read.
-    this.bookAtMs = this.timeline.nowMs;
+    this.fit.books.add(this.timeline.nowMs);
     this.model.onBook(event);
-    this.account.handle(this.confirmation);
+    this.confirm();
   }
 
-  private onBook(event: BookEvent): void {
+  private onBook(event: BookEvent, delayMs: number): void {
     const { timeline, model } = this;
-    this.bookAtMs = timeline.nowMs;
+    this.fit.books.add(timeline.nowMs);
     model.onBook(event);
-    this.account.handle(event);
     const bid = model.depth.book.bid.best ?? 0;
     const ask = model.depth.book.ask.best ?? 0;
-    if (this.sizesMatter) timeline.engineDue = true;
-    if (bid === this.bestBid && ask === this.bestAsk) return;
+    const hasMoved = bid !== this.bestBid || ask !== this.bestAsk;
+    this.send(this.bookFeed, { event, wakes: hasMoved || this.sizesMatter }, delayMs);
+    if (!hasMoved) return;
     this.bestBid = bid;
     this.bestAsk = ask;
-    timeline.engineDue = true;
     if (bid === 0 || bid >= ask) return;
     this.card.onMid((bid + ask) / 2, timeline.nowMs);
     timeline.valueChanged = true;
+  }
+
+  /** While an update is still on its way, the core's book is not the present one. */
+  private confirm(): void {
+    if (this.bookFeed.isEmpty) this.account.handle(this.confirmation);
+  }
+
+  private send(feed: Channel<News>, news: News, delayMs: number): void {
+    if (delayMs === 0 && feed.isEmpty) this.deliver(news);
+    else feed.send(news, delayMs);
+  }
+
+  private deliver({ event, wakes }: News): void {
+    this.account.handle(event);
+    if (wakes) this.timeline.engineDue = true;
   }
 
   private bookOf({ bidPrice, bidSize, askPrice, askSize }: QuoteRecord): BookEvent {

@@ -5,28 +5,34 @@ import type { Engine } from '../core/engine.js';
 import type { VenuePort } from '../core/port.js';
 import type { VenueEvent } from '../core/venue/events.js';
 import { withShare } from '../service/limits.js';
+import type { Listing } from './data/listings.js';
 import { Lane } from './lane.js';
-import type { Listing } from './listings.js';
 import { ModelVenue, modelDialect } from './model-venue/venue.js';
 import { RequestCount } from './score/requests.js';
-import type { Timeline } from './timeline.js';
+import type { Channel, Timeline } from './timeline.js';
 
 /** One configured venue in a backtest: the core's account, joined to a model across the latency. */
 export class ModelAccount {
   readonly requests: RequestCount;
   private readonly model: ModelVenue;
   private readonly account: Account;
+  private readonly link: Channel<() => void>;
   /** By symbol. */
   private readonly lanes = new Map<string, Lane>();
 
   constructor(
     readonly id: string,
     readonly venue: VenueConfig,
+    readonly latencyMs: number,
     private readonly engine: Engine,
     private readonly timeline: Timeline,
   ) {
     const dialect = modelDialect(withShare(venue.driver.dialect(venue.settings), venue.share));
     const budget = new Budget(timeline, dialect, venue.budget);
+    this.link = timeline.channel((arrive) => {
+      arrive();
+      timeline.engineDue = true;
+    });
     this.requests = new RequestCount(dialect);
     this.model = new ModelVenue(dialect, timeline, (event) => this.onEvent(event));
     this.account = engine.addAccount(id, dialect, budget, this.port(), venue);
@@ -53,19 +59,19 @@ export class ModelAccount {
   }
 
   private port(): VenuePort {
-    const { model, timeline } = this;
+    const { model } = this;
+    const afterLatency = (arrive: () => void): void => this.link.send(arrive, this.latencyMs);
     return {
       newClientId: () => model.newClientId(),
       send: (commands) => {
         this.requests.sent(commands);
-        timeline.afterLatency(() => {
+        afterLatency(() => {
           for (const command of commands) model.execute(command);
         });
       },
-      lookup: (_symbol, orders, answer) => timeline.afterLatency(() => answer(model.lookup(orders))),
-      snapshot: (symbols, _fillsAfterMs, answer) =>
-        timeline.afterLatency(() => answer(model.snapshot(symbols))),
-      refreshBook: (symbol) => timeline.afterLatency(() => this.lanes.get(symbol)?.confirmBook()),
+      lookup: (_symbol, orders, answer) => afterLatency(() => answer(model.lookup(orders))),
+      snapshot: (symbols, _fillsAfterMs, answer) => afterLatency(() => answer(model.snapshot(symbols))),
+      refreshBook: (symbol) => afterLatency(() => this.lanes.get(symbol)?.confirmBook()),
       refreshRules: () => undefined,
     };
   }

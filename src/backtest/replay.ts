@@ -1,10 +1,12 @@
 import type { Config } from '../config/config.js';
 import { Engine } from '../core/engine.js';
 import type { Notice } from '../core/notice.js';
-import type { MarketRecord } from '../recordings/records.js';
+import type { Recorded } from '../recordings/records.js';
+import type { Listing } from './data/listings.js';
 import type { Lane } from './lane.js';
-import type { Listing } from './listings.js';
 import { ModelAccount } from './model-account.js';
+import type { Latencies } from './model-venue/latency.js';
+import type { ScoredPart } from './result.js';
 import { Portfolio } from './score/portfolio.js';
 import { Timeline } from './timeline.js';
 
@@ -19,6 +21,11 @@ const MAX_IDLE_MS = 600_000;
 /** These read the fair price and the position alone. */
 const BLIND_TO_SIZES: ReadonlySet<string | undefined> = new Set(['ladder', 'avellaneda-stoikov', 'glft']);
 
+export interface Delays extends Latencies {
+  /** Whether the core sees each event as late as its recorder did. It does unless this is false. */
+  readonly feedDelay?: boolean | undefined;
+}
+
 /** Runs the core and the model venues through recorded time. */
 export class Replay {
   readonly engine: Engine;
@@ -28,20 +35,25 @@ export class Replay {
   readonly portfolio: Portfolio;
   /** Halts and strategy errors, once for each market and kind. */
   readonly incidents = new Map<string, string>();
+  /** The first of each market. */
+  readonly strategyErrors = new Map<string, string>();
+  readonly skipped = { otherSymbols: 0, noSymbol: 0 };
   events = 0;
-  skipped = 0;
   private readonly timeline: Timeline;
   private readonly lanesBySymbol = new Map<string, Lane[]>();
+  /** The lanes that have had a row of funding. */
+  private readonly funded: Lane[] = [];
   private wakeAtMs = 0;
   private sampleAtMs: number;
 
   constructor(
     config: Config,
     listings: readonly Listing[],
-    latencyMs: number,
+    private readonly latencies: Latencies,
     readonly startMs: number,
   ) {
-    this.timeline = new Timeline(startMs - LEAD_IN_MS - 2 * latencyMs, latencyMs);
+    const slowestMs = Math.max(...listings.map(({ market }) => this.latencyOf(market.venue)));
+    this.timeline = new Timeline(startMs - LEAD_IN_MS - 2 * slowestMs);
     this.sampleAtMs = startMs;
     this.engine = new Engine({ clock: this.timeline, observe: (notice) => this.observe(notice) });
     this.engine.configure(config.markets);
@@ -54,40 +66,55 @@ export class Replay {
         this.lanesBySymbol.set(symbol, [...(this.lanesBySymbol.get(symbol) ?? []), lane]);
       }
     }
-    this.portfolio = new Portfolio([...this.lanes.values()].map(({ card }) => card));
+    this.portfolio = new Portfolio(
+      [...this.lanes.values()].map(({ card }) => card),
+      startMs,
+    );
   }
 
   get nowMs(): number {
     return this.timeline.nowMs;
   }
 
-  feed(record: MarketRecord): void {
-    if (record.timeMs > this.timeline.nowMs) this.advanceTo(record.timeMs);
+  feed(record: Recorded): void {
+    // A day of funding rates beside an hour of quotes must not make the run last a day.
+    if (record.timeMs > this.timeline.nowMs && record.type !== 'funding') this.advanceTo(record.timeMs);
     const lanes = this.lanesBySymbol.get(record.symbol);
-    const rows = record.type === 'book' ? record.bids.length + record.asks.length : 1;
+    const rows = record.type === 'book' && !record.isOneRow ? record.bids.length + record.asks.length : 1;
     if (!lanes) {
-      this.skipped += rows;
+      this.skipped[record.symbol === '' ? 'noSymbol' : 'otherSymbols'] += rows;
       return;
     }
     this.events += rows;
-    for (const lane of lanes) lane.feed(record);
+    for (const lane of lanes) {
+      if (record.type === 'funding' && !this.funded.includes(lane)) this.funded.push(lane);
+      lane.feed(record);
+    }
+  }
+
+  /** Scores what has happened since the last cut. */
+  cut(): ScoredPart {
+    this.endMoment();
+    return this.portfolio.cut(this.nowMs);
   }
 
   /** Ends the present moment and does all that falls due before `untilMs`. On a tie the market goes first. */
-  advanceTo(untilMs: number): void {
+  private advanceTo(untilMs: number): void {
     const { timeline } = this;
     const lastMs = Math.min(untilMs, timeline.nowMs + MAX_IDLE_MS);
     do {
       this.endMoment();
       timeline.nowMs = Math.min(this.wakeAtMs, timeline.nextArrivalMs, this.sampleAtMs);
+      for (const { funding } of this.funded) timeline.nowMs = Math.min(timeline.nowMs, funding.nextMs);
     } while (timeline.nowMs < lastMs);
     timeline.nowMs = untilMs;
   }
 
   /** The core runs once for all the records of one time, as it does for a burst of live events. */
-  endMoment(): void {
+  private endMoment(): void {
     const { timeline } = this;
     const { nowMs } = timeline;
+    for (const lane of this.funded) lane.settleFunding();
     timeline.deliverArrivals();
     if (timeline.engineDue || nowMs >= this.wakeAtMs) {
       timeline.engineDue = false;
@@ -95,7 +122,7 @@ export class Replay {
     }
     if (timeline.valueChanged) {
       timeline.valueChanged = false;
-      this.portfolio.revalue();
+      this.portfolio.revalue(nowMs);
     }
     if (nowMs >= this.sampleAtMs) this.sample(nowMs);
   }
@@ -107,12 +134,17 @@ export class Replay {
     }
   }
 
+  private latencyOf(venue: string): number {
+    const { latencyMs, venueLatencyMs = {} } = this.latencies;
+    return new Map(Object.entries(venueLatencyMs)).get(venue) ?? latencyMs;
+  }
+
   private accountOf(config: Config, id: string): ModelAccount {
     const known = this.accounts.find((account) => account.id === id);
     if (known) return known;
     const venue = config.venues[id];
     if (!venue) throw new Error(`venue ${id} is not configured`);
-    const account = new ModelAccount(id, venue, this.engine, this.timeline);
+    const account = new ModelAccount(id, venue, this.latencyOf(id), this.engine, this.timeline);
     this.accounts.push(account);
     return account;
   }
@@ -120,8 +152,9 @@ export class Replay {
   private observe(notice: Notice): void {
     if (notice.type === 'hold') {
       this.lanes.get(notice.market)?.card.holds.enter(notice.hold?.code, this.nowMs);
-      if (notice.hold?.code === 'strategy-error')
-        this.noteIncident(notice.market, 'stopped', notice.hold.detail);
+      if (notice.hold?.code !== 'strategy-error' || this.strategyErrors.has(notice.market)) return;
+      this.strategyErrors.set(notice.market, notice.hold.detail);
+      this.noteIncident(notice.market, 'stopped', notice.hold.detail);
     } else if (notice.type === 'mode' && notice.mode === 'halted') {
       this.noteIncident(notice.market, 'halted', notice.why);
     }

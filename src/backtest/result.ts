@@ -7,9 +7,18 @@ import type { DecimalText, Instrument } from '../core/venue/instrument.js';
 export interface Result {
   /** Rows of data replayed. */
   readonly events: number;
+  /** Rows of trades with a size of 0, which were skipped. */
+  readonly emptyTrades: number;
   readonly fills: number;
-  /** After fees, with the position marked at the last mid price. */
+  /** After fees and before funding, with the position marked at the last mid price. */
   readonly pnl: DecimalText;
+  /** Positive when received. Null where the data has no rates. */
+  readonly funding: DecimalText | null;
+  /** `pnl` and `funding` together. */
+  readonly totalPnl: DecimalText;
+  readonly totalPnlInterval: Interval | null;
+  /** What taking the last book to get flat would cost, with fees. No P&L includes it. */
+  readonly closingCost: DecimalText;
   /** Summed over the markets. */
   readonly position: DecimalText;
   readonly fees: DecimalText;
@@ -28,6 +37,9 @@ export interface Result {
   readonly sweep?: Ranking;
 }
 
+/** A 95% confidence interval. */
+export type Interval = readonly [low: number, high: number];
+
 export interface MarketResult {
   readonly id: string;
   readonly strategy: string | null;
@@ -36,6 +48,11 @@ export interface MarketResult {
   readonly inferred: readonly string[];
   readonly currency: string;
   readonly pnl: DecimalText;
+  readonly funding: DecimalText | null;
+  readonly totalPnl: DecimalText;
+  readonly closingCost: DecimalText;
+  /** The book showed less than the position, so closing would cost more. */
+  readonly closesBeyondBook: boolean;
   /** Before fees. */
   readonly realised: DecimalText;
   readonly unrealised: DecimalText;
@@ -48,6 +65,10 @@ export interface MarketResult {
   readonly takerFills: number;
   readonly bought: DecimalText;
   readonly sold: DecimalText;
+  /** Our fills as a share of the recorded trades, by size. */
+  readonly tapeShare: number | null;
+  /** The mean of what was replayed. */
+  readonly feedDelayMs: number | null;
   readonly markouts: readonly Markout[];
   /** The share of the time with an order resting on either side, and on both. */
   readonly timeInMarket: number;
@@ -61,12 +82,14 @@ export interface Markout {
   readonly horizonMs: number;
   /** From the fill's price to the later mid, in our favour, weighted by size and before fees. */
   readonly bps: number | null;
+  readonly interval: Interval | null;
   readonly fills: number;
 }
 
 export interface VenueResult {
   readonly id: string;
   readonly type: string;
+  readonly latencyMs: number;
   /** A batch is one request of several commands. */
   readonly requests: number;
   readonly commands: Readonly<Record<Action, number>>;
@@ -78,6 +101,10 @@ export interface VenueResult {
 export interface Ranking {
   readonly heldOutFrom: string;
   readonly rows: readonly RankedRow[];
+  /** For the first row's lead over the second, on the tuned part. */
+  readonly leadInterval: Interval | null;
+  /** False where the data is too short to tell the first row from the second. */
+  readonly isDecisive: boolean;
 }
 
 export interface RankedRow {
@@ -89,8 +116,16 @@ export interface RankedRow {
 /** One stretch of a run, over all markets. */
 export interface Part {
   readonly pnl: DecimalText;
+  readonly totalPnl: DecimalText;
+  readonly totalPnlInterval: Interval | null;
   readonly fills: number;
   readonly maxDrawdown: number;
+}
+
+export interface ScoredPart {
+  readonly figures: Part;
+  /** The total P&L of each block of its time. */
+  readonly blocks: readonly number[];
 }
 
 /** A market over time, thinned out to a size that a chart can show. */
@@ -108,6 +143,7 @@ export interface Sample {
   readonly position: number;
   readonly pnl: number;
   readonly fees: number;
+  readonly funding: number;
   readonly coverage: number | undefined;
 }
 
@@ -123,13 +159,5 @@ export interface Run {
   /** In the order of `result.markets`. */
   readonly traces: readonly Trace[];
   /** Before and after the split, where one was asked for. */
-  readonly parts: readonly Part[];
+  readonly parts: readonly ScoredPart[];
 }
-
-export const LEFT_OUT: readonly string[] = [
-  'The market does not react to our orders or fills.',
-  'Latency is constant. There is no jitter, outage or lost message.',
-  'Funding, margin, liquidation and the cost of closing the last position are not charged.',
-  'Hidden orders and the true order of cancels in a queue are not in the data.',
-  'Queries, such as reconciliation, draw nothing from the rate limits.',
-];

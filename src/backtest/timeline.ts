@@ -1,23 +1,15 @@
 import type { Clock } from '../core/clock.js';
 
-interface InFlight {
-  readonly dueMs: number;
-  arrive(): void;
-}
-
-/** A backtest's virtual clock, with what is on its way to the venues and what the present moment calls for. */
+/** A backtest's virtual clock, with all that is on its way somewhere and what the present moment calls for. */
 export class Timeline implements Clock {
   /** The core has been told something that it may act on. */
   engineDue = true;
-  /** A fill or a new mid price has moved the P&L. */
+  /** A fill, a funding payment or a new mid price has moved the P&L. */
   valueChanged = false;
-  /** The latency is constant, so this is in order. The core's budgets bound it. */
-  private readonly inFlight: InFlight[] = [];
+  nextArrivalMs = Number.POSITIVE_INFINITY;
+  private readonly channels: Pick<Channel<unknown>, 'nextMs' | 'deliverDue'>[] = [];
 
-  constructor(
-    public nowMs: number,
-    private readonly latencyMs: number,
-  ) {}
+  constructor(public nowMs: number) {}
 
   monotonicMs(): number {
     return this.nowMs;
@@ -27,18 +19,53 @@ export class Timeline implements Clock {
     return this.nowMs;
   }
 
-  afterLatency(arrive: () => void): void {
-    this.inFlight.push({ dueMs: this.nowMs + this.latencyMs, arrive });
+  channel<Item>(deliver: (item: Item) => void): Channel<Item> {
+    const channel = new Channel(this, deliver);
+    this.channels.push(channel);
+    return channel;
   }
 
-  get nextArrivalMs(): number {
-    return this.inFlight[0]?.dueMs ?? Number.POSITIVE_INFINITY;
+  expect(dueMs: number): void {
+    if (dueMs < this.nextArrivalMs) this.nextArrivalMs = dueMs;
   }
 
   deliverArrivals(): void {
     while (this.nextArrivalMs <= this.nowMs) {
-      this.inFlight.shift()?.arrive();
-      this.engineDue = true;
+      this.nextArrivalMs = Number.POSITIVE_INFINITY;
+      for (const channel of this.channels) {
+        channel.deliverDue();
+        this.expect(channel.nextMs);
+      }
+    }
+  }
+}
+
+/** A connection. Like a socket it keeps its order, so a late item holds up those behind it. */
+export class Channel<Item> {
+  private readonly inFlight: { readonly dueMs: number; readonly item: Item }[] = [];
+
+  constructor(
+    private readonly timeline: Timeline,
+    private readonly deliver: (item: Item) => void,
+  ) {}
+
+  get isEmpty(): boolean {
+    return this.inFlight.length === 0;
+  }
+
+  get nextMs(): number {
+    return this.isEmpty ? Number.POSITIVE_INFINITY : (this.inFlight[0]?.dueMs ?? 0);
+  }
+
+  send(item: Item, delayMs: number): void {
+    this.inFlight.push({ dueMs: this.timeline.nowMs + delayMs, item });
+    this.timeline.expect(this.nextMs);
+  }
+
+  deliverDue(): void {
+    while (this.nextMs <= this.timeline.nowMs) {
+      const arrived = this.inFlight.shift();
+      if (arrived) this.deliver(arrived.item);
     }
   }
 }

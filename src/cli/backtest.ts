@@ -1,8 +1,8 @@
 import { writeFile } from 'node:fs/promises';
 import { availableParallelism } from 'node:os';
 import { resolve } from 'node:path';
-import { type Command, InvalidArgumentError } from 'commander';
-import { DEFAULT_LATENCY_MS, parseLatency } from '../backtest/model-venue/latency.js';
+import { type Command, InvalidArgumentError, Option } from 'commander';
+import { addLatencies, DEFAULT_LATENCY_MS, type Latencies } from '../backtest/model-venue/latency.js';
 import { ProgressBar } from '../backtest/progress.js';
 import type { Run } from '../backtest/result.js';
 import { InputError } from '../input/error.js';
@@ -12,7 +12,8 @@ import { cannotWrite, checkWritable, parseOutputName } from './outputs.js';
 interface BacktestFlags {
   readonly config: string;
   readonly data: readonly string[];
-  readonly latency: number;
+  readonly latency: Latencies;
+  readonly feedDelay: boolean;
   readonly json?: boolean;
   readonly html?: string;
   readonly sweep?: readonly string[];
@@ -27,9 +28,14 @@ export function register(program: Command): void {
     .requiredOption('-c, --config <file>', 'the config file; it needs no credentials')
     .requiredOption(
       '--data <files...>',
-      'quotes, trades or incremental L2 in the Tardis layout, gzipped or not',
+      'files, zips or folders from Tardis, Binance, Bybit, Bitget or `record`',
     )
-    .option('--latency <ms>', 'the round trip to the venue', parseLatency, DEFAULT_LATENCY_MS)
+    .addOption(
+      new Option('--latency <[venue=]ms>', 'the round trip to every venue, or to one; repeat it for several')
+        .argParser(addLatencies)
+        .default({ latencyMs: DEFAULT_LATENCY_MS }, String(DEFAULT_LATENCY_MS)),
+    )
+    .option('--no-feed-delay', 'show the bot each event at once, and not when it was recorded to arrive')
     .option('--json', 'print the result as JSON')
     .option('--html <file>', 'also write a page of charts', parseOutputName)
     .option('--sweep <key=a,b,c...>', 'try each value and rank the results; repeat it for a grid')
@@ -59,19 +65,20 @@ async function run(flags: BacktestFlags, command: Command): Promise<void> {
 }
 
 async function replay(flags: BacktestFlags, onProgress: (done: number, total: number) => void): Promise<Run> {
-  const { config: configFile, data: files, latency: latencyMs, sweep: sweeps, holdOut } = flags;
+  const { config: configFile, data: files, sweep: sweeps, holdOut } = flags;
+  const delays = { ...flags.latency, feedDelay: flags.feedDelay };
   if (sweeps) {
     const { sweep } = await import('../backtest/sweep/sweep.js');
     const { jobs = availableParallelism() } = flags;
     const configText = await readText(configFile);
-    return sweep({ configFile, configText, files, latencyMs, sweeps, holdOut, jobs, onProgress });
+    return sweep({ configFile, configText, files, ...delays, sweeps, holdOut, jobs, onProgress });
   }
   const [{ loadConfig }, { backtest }] = await Promise.all([
     import('../config/load.js'),
     import('../backtest/backtest.js'),
   ]);
   const config = await loadConfig(configFile, { purpose: 'offline' });
-  return backtest({ config, files, latencyMs, onProgress });
+  return backtest({ config, files, ...delays, onProgress });
 }
 
 /** Before the run, which may be long. */

@@ -33,6 +33,12 @@ export class CsvRow {
     return this.line.slice(this.starts[cell], (this.starts[cell + 1] ?? 0) - 1).trim();
   }
 
+  /** Whether the cell is exactly this text. It makes no string. */
+  holds(cell: number, text: string): boolean {
+    const start = this.starts[cell] ?? 0;
+    return (this.starts[cell + 1] ?? 0) - 1 - start === text.length && this.line.startsWith(text, start);
+  }
+
   /** Whether the cell holds nothing but blanks, or is not there. */
   isEmpty(cell: number): boolean {
     if (cell < 0 || cell >= this.cellCount) return true;

@@ -10,21 +10,32 @@ const MAX_LINE_LENGTH = 1_000_000;
 
 const GZIP = '1f8b';
 const OTHER_FORMATS: Readonly<Record<string, string>> = {
-  '504b0304': 'a zip archive or an Excel workbook',
+  '504b0304': 'a zip archive or an Excel workbook inside another archive or a pipe',
   '28b52ffd': 'compressed with zstd',
   fd377a58: 'compressed with xz',
   '425a6839': 'compressed with bzip2',
+  '377abcaf': 'a 7-Zip archive',
+  '52617221': 'a RAR archive',
+  d0cf11e0: 'an Excel workbook',
   '50415231': 'a Parquet file',
 };
 
+export function readBytes(file: string): AsyncIterable<Buffer> {
+  return createReadStream(file, { highWaterMark: CHUNK_BYTES });
+}
+
 /** A text file's lines, a chunk at a time, whatever its encoding and line ends, gzipped or not. */
-export async function* readLines(file: string, onBytes: (count: number) => void): AsyncGenerator<string[]> {
-  const stream = createReadStream(file, { highWaterMark: CHUNK_BYTES });
+export async function* readLines(
+  file: string,
+  stored: AsyncIterable<Buffer>,
+  onBytes: (count: number) => void,
+): AsyncGenerator<string[]> {
+  const chunks = counted(stored, onBytes);
   let decoder: Decoder | undefined;
   let lineCount = 0;
   let rest = '';
   try {
-    for await (const bytes of unzipped(file, counted(stream, onBytes))) {
+    for await (const bytes of unzipped(file, chunks)) {
       decoder ??= decoderFor(bytes, file);
       const text = rest + decoder.write(bytes);
       // A carriage return at the very end may be half of a CRLF, so it waits for the next chunk.
@@ -41,7 +52,7 @@ export async function* readLines(file: string, onBytes: (count: number) => void)
   } catch (error) {
     throw readFault(error, file, lineCount + 1);
   } finally {
-    stream.destroy();
+    await chunks.return(undefined);
   }
   const last = rest + (decoder?.end() ?? '');
   if (last !== '') yield [last.replace(/\r$/, '')];

@@ -6,7 +6,16 @@ import type { Column, Header } from './layout.js';
 /** What is wrong with a row. The parser adds the file and line. */
 export class RowFault extends Error {}
 
-const AMOUNTS: readonly Column[] = ['price', 'amount', 'bid_price', 'bid_amount', 'ask_price', 'ask_amount'];
+const AMOUNTS: readonly Column[] = [
+  'price',
+  'amount',
+  'bid_price',
+  'bid_amount',
+  'ask_price',
+  'ask_amount',
+  'mark_price',
+];
+const ROUNDED = /^\d([.,]\d{0,11})?e\+?\d+$/i;
 
 /** Reads a row's cells as prices, sizes and times, in the notation that its file uses. */
 export class Cells {
@@ -19,10 +28,12 @@ export class Cells {
 
   /** Looks ahead for a number that shows whether `1.234` is a little over one or over a thousand. */
   learnNotation(lines: readonly string[]): void {
+    const { columns, levels } = this.header;
+    const amounts = [...AMOUNTS.map((column) => columns[column]), ...levels.bid.flat()];
     for (const line of lines) {
       if (this.mark) return;
       this.row.load(line);
-      for (const column of AMOUNTS) this.mark ??= provenMark(this.row.text(this.header.columns[column]));
+      for (const cell of amounts) this.mark ??= provenMark(this.row.text(cell));
     }
   }
 
@@ -45,25 +56,40 @@ export class Cells {
     );
   }
 
+  /** A number of either sign, such as a funding rate. */
+  signed(cell: number): number {
+    const text = this.row.text(cell);
+    const value = parseNumber(text, this.mark ?? provenMark(text) ?? '.');
+    if (Number.isFinite(value)) return value;
+    throw this.fault(cell, 'is not a number; correct or remove the row');
+  }
+
   price(cell: number): number {
     const price = this.amount(cell);
     if (price === 0) throw this.fault(cell, 'must be more than 0; correct or remove the row');
     return price;
   }
 
-  micros(cell: number): number {
+  /** NaN unless the cell holds a time. */
+  microsIfAny(cell: number): number {
     const plain = epochMicros(this.row.plainNumber(cell));
     if (!Number.isNaN(plain)) return plain;
 
     const text = this.row.text(cell);
-    if (/^\d([.,]\d{0,11})?e\+?\d+$/i.test(text)) {
+    if (text === '' || ROUNDED.test(text)) return NaN;
+    const micros = isoMicros(text);
+    return micros > 0 ? micros : epochMicros(parseNumber(text, provenMark(text) ?? '.'));
+  }
+
+  micros(cell: number): number {
+    const micros = this.microsIfAny(cell);
+    if (!Number.isNaN(micros)) return micros;
+    if (ROUNDED.test(this.row.text(cell))) {
       throw this.fault(
         cell,
         'has lost its digits to a spreadsheet; export the column as whole numbers or text',
       );
     }
-    const micros = isoMicros(text) || epochMicros(parseNumber(text, provenMark(text) ?? '.'));
-    if (!Number.isNaN(micros)) return micros;
     throw this.fault(
       cell,
       'is not a time; use seconds, milliseconds or microseconds since 1970, or ISO 8601 as in 2024-08-08T23:54:16.310Z',
@@ -79,7 +105,7 @@ export class Cells {
   }
 
   fault(cell: number, complaint: string): RowFault {
-    const [column] = Object.entries(this.header.columns).find(([, index]) => index === cell) ?? [];
+    const column = this.header.names[cell];
     return new RowFault(`${column} ${JSON.stringify(this.row.text(cell).slice(0, 40))} ${complaint}`);
   }
 }

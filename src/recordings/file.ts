@@ -1,20 +1,38 @@
 import { InputError } from '../input/error.js';
-import { readLines } from '../input/lines.js';
+import { readBytes, readLines } from '../input/lines.js';
+import { readMember } from '../input/zip.js';
+import { BybitBookReader } from './bybit-book.js';
 import { RowFault } from './cells.js';
-import { LAYOUTS, readHeader } from './layout.js';
-import type { MarketRecord, Naming } from './records.js';
-import { RowReader } from './rows.js';
+import { symbolInName } from './downloads.js';
+import { readHeader } from './layout.js';
+import type { Recorded } from './records.js';
+import { UnsortedRow } from './row-times.js';
+import { type RowOptions, RowReader } from './rows.js';
+import type { Source } from './sources.js';
+import { knownMistake, unknownLayout } from './unknown-layout.js';
 
 const MAX_TITLE_LINES = 100;
 
+export interface FileOptions extends RowOptions {
+  onBytes?(count: number): void;
+}
+
+/** A download that has to be sorted. Whoever can start again may do so: see `sortingAsNeeded`. */
+export class UnsortedFile extends InputError {
+  constructor(
+    message: string,
+    readonly source: Source,
+  ) {
+    super(message);
+  }
+}
+
 /** One file's records in batches, none of them empty. */
-export async function* readRecordingFile(
-  file: string,
-  onBytes: (count: number) => void,
-  naming: Naming | undefined,
-): AsyncGenerator<MarketRecord[]> {
-  const parser = new FileParser(file, naming);
-  for await (const lines of readLines(file, onBytes)) {
+export async function* readRecordingFile(source: Source, options: FileOptions): AsyncGenerator<Recorded[]> {
+  const { label, file, member } = source;
+  const parser = new FileParser(source, options);
+  const bytes = member === undefined ? readBytes(file) : readMember(file, member);
+  for await (const lines of readLines(label, bytes, (count) => options.onBytes?.(count))) {
     const records = parser.parse(lines);
     if (records.length > 0) yield records;
   }
@@ -23,54 +41,61 @@ export async function* readRecordingFile(
 }
 
 class FileParser {
-  private rows: RowReader | undefined;
+  private rows: RowReader | BybitBookReader | undefined;
+  private readonly titles: string[] = [];
   private lineNumber = 0;
 
   constructor(
-    private readonly file: string,
-    private readonly naming: Naming | undefined,
+    private readonly source: Source,
+    private readonly options: RowOptions,
   ) {}
 
-  parse(lines: readonly string[]): MarketRecord[] {
-    const records: MarketRecord[] = [];
-    this.rows?.preview(lines);
+  parse(lines: readonly string[]): Recorded[] {
+    const records: Recorded[] = [];
+    if (this.rows instanceof RowReader) this.rows.preview(lines);
     try {
       for (const line of lines) {
         this.lineNumber++;
         if (this.rows) this.rows.read(line, records);
-        else this.seekHeader(line, lines);
+        else this.seekLayout(line, lines, records);
       }
     } catch (error) {
-      throw error instanceof RowFault
-        ? new InputError(`${this.file}:${this.lineNumber}: ${error.message}`)
-        : error;
+      if (!(error instanceof RowFault)) throw error;
+      const message = `${this.source.label}:${this.lineNumber}: ${error.message}`;
+      throw error instanceof UnsortedRow ? new UnsortedFile(message, this.source) : new InputError(message);
     }
     return records;
   }
 
-  finish(): MarketRecord[] {
-    if (!this.rows) throw this.noHeader();
-    const records: MarketRecord[] = [];
-    this.rows.flush(records);
+  finish(): Recorded[] {
+    if (!this.rows) throw this.noLayout();
+    const records: Recorded[] = [];
+    if (this.rows instanceof RowReader) this.rows.flush(records);
     return records;
   }
 
-  private seekHeader(line: string, chunk: readonly string[]): void {
+  private seekLayout(line: string, chunk: readonly string[], records: Recorded[]): void {
+    if (line.startsWith('{"')) {
+      this.rows = new BybitBookReader(this.options.naming);
+      this.rows.read(line, records);
+      return;
+    }
     const search = readHeader(line);
-    if (search.found === 'fault') throw new RowFault(search.fault);
-    if (search.found === 'header') {
-      this.rows = new RowReader(search.header, this.naming);
-      this.rows.preview(chunk);
-    } else if (this.lineNumber >= MAX_TITLE_LINES) {
-      throw this.noHeader();
+    if (search.found === 'fault') throw new RowFault(knownMistake(line) ?? search.fault);
+    if (search.found === 'nothing') {
+      if (this.titles.push(line.slice(0, 400)) >= MAX_TITLE_LINES) throw this.noLayout();
+      return;
     }
+    // Rows above the first that has a known shape are damaged rows, or lie under a header that we do not know.
+    const isGuess = search.found === 'data' && this.titles.some((title) => /([,;\t|].*){4}/.test(title));
+    if (isGuess) throw this.noLayout();
+    const symbol = search.header.exchange ? symbolInName(this.source.file, this.source.member) : '';
+    this.rows = new RowReader(search.header, symbol, this.options);
+    this.rows.preview(chunk);
+    if (search.found === 'data') this.rows.read(line, records);
   }
 
-  private noHeader(): InputError {
-    const headers = Object.values(LAYOUTS).map(({ name, columns }) => `\n  ${name}: ${columns.join(',')}`);
-    const fault = this.lineNumber === 0 ? 'the file is empty' : 'there is no header row';
-    return new InputError(
-      `${this.file}:1: ${fault}; a recording starts with one of these:${headers.join('')}`,
-    );
+  private noLayout(): InputError {
+    return new InputError(`${this.source.label}:1: ${unknownLayout(this.titles)}`);
   }
 }

@@ -1,11 +1,11 @@
 import type { Side } from '../core/venue/commands.js';
 import type { BookLevel } from '../core/venue/events.js';
 import { Cells, RowFault } from './cells.js';
-import { type Columns, type Header, readHeader } from './layout.js';
-import type { BookRecord, MarketRecord, Naming, QuoteRecord, TradeRecord } from './records.js';
+import { contractSize } from './downloads.js';
+import { type Columns, type Header, type LevelCells, readHeader } from './layout.js';
+import type { BookRecord, FundingRecord, Naming, QuoteRecord, Recorded } from './records.js';
+import { RowTimes } from './row-times.js';
 
-/** Exchanges stamp events slightly out of order. More than this, and the file is not sorted. */
-const MAX_STEP_BACK_MICROS = 1e6;
 const MAX_BATCH_ROWS = 200_000;
 
 const BOOK_SIDES = new Map<string, Side>([
@@ -33,39 +33,50 @@ interface OpenBatch {
   readonly arrival: string;
 }
 
-/** Turns the rows below a header into records whose times never go back. */
+export interface RowOptions {
+  readonly naming?: Naming | undefined;
+  /** Gives each record its `lagMs`. */
+  readonly withLag?: boolean | undefined;
+  /** Leaves the records in the file's order, whatever that is, and gives each its `sequence`. */
+  readonly willSort?: boolean | undefined;
+  /** Told of each trade of size 0, which is left out. */
+  onEmptyTrade?(): void;
+}
+
+/** Turns the rows below a header into records. */
 export class RowReader {
   private readonly cells: Cells;
   private readonly columns: Columns;
-  private previousLine = '';
-  /** The last row's symbol. Records share the one string, which is then hashed once. */
-  private written = '';
-  private latestMicros = 0;
+  private readonly times: RowTimes;
+  private readonly contractSize: number;
   private batch: OpenBatch | undefined;
 
+  /** `symbol` is the last row's, and at first the one in the file's name. Records share the one string. */
   constructor(
     private readonly header: Header,
-    private readonly naming: Naming | undefined,
+    private symbol: string,
+    private readonly options: RowOptions,
   ) {
     this.cells = new Cells(header);
     this.columns = header.columns;
+    this.times = new RowTimes(this.cells, header, options.willSort === true);
+    this.contractSize = contractSize(header.exchange, symbol);
   }
 
   preview(lines: readonly string[]): void {
     this.cells.learnNotation(lines);
   }
 
-  read(line: string, records: MarketRecord[]): void {
+  read(line: string, records: Recorded[]): void {
     try {
       this.readRow(line, records);
-      this.previousLine = line;
     } catch (error) {
       if (!(error instanceof RowFault && this.isFiller(line))) throw error;
     }
   }
 
   /** Hands over the book rows that are still being gathered. */
-  flush(records: MarketRecord[]): void {
+  flush(records: Recorded[]): void {
     if (this.batch) records.push(this.batch.record);
     this.batch = undefined;
   }
@@ -74,87 +85,128 @@ export class RowReader {
   private isFiller(line: string): boolean {
     if (/^[\s,;|"]*$|^\s*#/.test(line)) return true;
     const search = readHeader(line);
-    return search.found === 'header' && JSON.stringify(search.header) === JSON.stringify(this.header);
+    const places = ({ columns, levels, delimiter }: Header): string =>
+      JSON.stringify([columns, levels, delimiter]);
+    return search.found === 'header' && places(search.header) === places(this.header);
   }
 
-  private readRow(line: string, records: MarketRecord[]): void {
-    const { cells, columns, header } = this;
+  private readRow(line: string, records: Recorded[]): void {
+    const { cells, header } = this;
     cells.row.load(line);
-    if (cells.row.cellCount !== header.width) this.checkWidth();
-    const micros = cells.micros(columns.timestamp);
-    if (micros < this.latestMicros - MAX_STEP_BACK_MICROS) this.checkArrivalOrder(line);
-    if (micros > this.latestMicros) this.latestMicros = micros;
-
-    const written = cells.row.text(columns.symbol);
-    if (written !== this.written) this.written = written;
-    const symbol = this.naming?.(cells.row.text(columns.exchange), this.written) ?? this.written;
-    const timeMs = this.latestMicros / 1000;
-    if (header.kind === 'quote') records.push(this.quote(symbol, timeMs));
-    else if (header.kind === 'trade') records.push(this.trade(symbol, timeMs));
-    else this.gatherLevel(symbol, timeMs, micros, records);
+    if (cells.row.cellCount !== header.names.length) this.checkWidth();
+    this.times.read(line);
+    const symbol = this.readSymbol();
+    if (header.kind === 'quote') records.push(this.quote(symbol));
+    else if (header.kind === 'trade') this.addTrade(symbol, records);
+    else if (header.kind === 'book') this.gatherLevel(symbol, records);
+    else records.push(header.kind === 'snapshot' ? this.snapshot(symbol) : this.funding(symbol));
   }
 
   private checkWidth(): void {
     const { row } = this.cells;
-    const { width } = this.header;
+    const width = this.header.names.length;
     const isLong = row.cellCount > width;
-    if (isLong && row.texts().slice(width).join('') === '') return;
+    const extra = row.texts().slice(width).join('');
+    // Some of the exchanges' files end in a flag that the header does not name.
+    if (isLong && (extra === '' || (this.header.exchange && FLAGS.has(extra.toLowerCase())))) return;
     const remedy = isLong
       ? 'look for a comma inside a number'
       : 'it may be cut short, so complete or remove it';
     throw new RowFault(`the row has ${row.cellCount} cells and the header ${width}; ${remedy}`);
   }
 
-  /** An old stamp is in its place if the recorder received it in this order, as after a reconnect. */
-  private checkArrivalOrder(line: string): void {
-    const { cells, columns } = this;
-    if (columns.local_timestamp >= 0) {
-      cells.row.load(this.previousLine);
-      const previousArrival = cells.micros(columns.local_timestamp);
-      cells.row.load(line);
-      if (cells.micros(columns.local_timestamp) >= previousArrival) return;
-    }
-    throw cells.fault(
-      columns.timestamp,
-      'is earlier than the rows above it; sort the file by time, oldest first',
-    );
+  private readSymbol(): string {
+    const { columns, header } = this;
+    const { row } = this.cells;
+    if (columns.symbol >= 0 && !row.holds(columns.symbol, this.symbol))
+      this.symbol = row.text(columns.symbol);
+    return this.options.naming?.(header.exchange ?? row.text(columns.exchange), this.symbol) ?? this.symbol;
   }
 
-  private quote(symbol: string, timeMs: number): QuoteRecord {
-    const { cells, columns } = this;
-    const hasBid = this.hasSide(columns.bid_price, columns.bid_amount);
-    const hasAsk = this.hasSide(columns.ask_price, columns.ask_amount);
+  private lagMs(): number | undefined {
+    return this.options.withLag ? this.times.lagMs() : undefined;
+  }
+
+  private sequence(): number | undefined {
+    return this.options.willSort ? Number(this.cells.row.text(this.columns.id)) : undefined;
+  }
+
+  private quote(symbol: string): QuoteRecord {
+    const { cells, columns, contractSize } = this;
+    const hasBid = this.hasLevel(columns.bid_price, columns.bid_amount);
+    const hasAsk = this.hasLevel(columns.ask_price, columns.ask_amount);
     return {
       type: 'quote',
       symbol,
-      timeMs,
+      timeMs: this.times.timeMs,
+      lagMs: this.lagMs(),
+      sequence: this.sequence(),
       bidPrice: hasBid ? cells.amount(columns.bid_price) : 0,
-      bidSize: hasBid ? cells.amount(columns.bid_amount) : 0,
+      bidSize: hasBid ? cells.amount(columns.bid_amount) * contractSize : 0,
       askPrice: hasAsk ? cells.amount(columns.ask_price) : 0,
-      askSize: hasAsk ? cells.amount(columns.ask_amount) : 0,
+      askSize: hasAsk ? cells.amount(columns.ask_amount) * contractSize : 0,
     };
   }
 
-  private hasSide(priceCell: number, amountCell: number): boolean {
+  private hasLevel(priceCell: number, amountCell: number): boolean {
     const { row } = this.cells;
     return !row.isEmpty(amountCell) || !row.isEmpty(priceCell);
   }
 
-  private trade(symbol: string, timeMs: number): TradeRecord {
+  private addTrade(symbol: string, records: Recorded[]): void {
     const { cells, columns } = this;
-    const side = cells.word(columns.side, TAKER_SIDES, 'buy, sell or unknown; a book file needs is_snapshot');
-    return {
+    const side = this.takerSide();
+    const size = cells.amount(columns.amount) * this.contractSize;
+    if (size === 0) {
+      this.options.onEmptyTrade?.();
+      return;
+    }
+    records.push({
       type: 'trade',
       symbol,
-      timeMs,
+      timeMs: this.times.timeMs,
+      lagMs: this.lagMs(),
+      sequence: this.sequence(),
       price: cells.price(columns.price),
-      size: cells.amount(columns.amount),
+      size,
       side: side === 'unknown' ? undefined : side,
+    });
+  }
+
+  private takerSide(): Side | 'unknown' {
+    const { cells, columns } = this;
+    if (this.header.exchange === 'binance')
+      return cells.word(columns.is_buyer_maker, FLAGS, 'true or false') ? 'ask' : 'bid';
+    return cells.word(columns.side, TAKER_SIDES, 'buy, sell or unknown; a book file needs is_snapshot');
+  }
+
+  private snapshot(symbol: string): BookRecord {
+    const { cells, header } = this;
+    const read = (levels: readonly LevelCells[]): BookLevel[] =>
+      levels
+        .filter(([price, amount]) => this.hasLevel(price, amount) && cells.amount(amount) > 0)
+        .map(([price, amount]) => [cells.price(price), cells.amount(amount)]);
+    const { timeMs } = this.times;
+    const [bids, asks] = [read(header.levels.bid), read(header.levels.ask)];
+    return { type: 'book', symbol, timeMs, lagMs: this.lagMs(), snapshot: true, bids, asks, isOneRow: true };
+  }
+
+  private funding(symbol: string): FundingRecord {
+    const { cells, columns } = this;
+    const has = (cell: number): boolean => !cells.row.isEmpty(cell);
+    return {
+      type: 'funding',
+      symbol,
+      timeMs: this.times.timeMs,
+      dueMs: has(columns.funding_timestamp) ? cells.micros(columns.funding_timestamp) / 1000 : undefined,
+      rate: has(columns.funding_rate) ? cells.signed(columns.funding_rate) : undefined,
+      markPrice: (has(columns.mark_price) && cells.amount(columns.mark_price)) || undefined,
     };
   }
 
-  private gatherLevel(symbol: string, timeMs: number, micros: number, records: MarketRecord[]): void {
+  private gatherLevel(symbol: string, records: Recorded[]): void {
     const { cells, columns } = this;
+    const { micros, timeMs } = this.times;
     const snapshot = cells.word(columns.is_snapshot, FLAGS, 'true or false');
     const side = cells.word(columns.side, BOOK_SIDES, 'bid or ask');
     const level: BookLevel = [cells.price(columns.price), cells.amount(columns.amount)];
@@ -164,7 +216,11 @@ export class RowReader {
     const sameMessage = batch?.micros === micros && batch.arrival === arrival;
     if (!batch || !sameMessage || batch.record.snapshot !== snapshot || batch.record.symbol !== symbol) {
       this.flush(records);
-      batch = { record: { type: 'book', symbol, timeMs, snapshot, bids: [], asks: [] }, micros, arrival };
+      batch = {
+        record: { type: 'book', symbol, timeMs, lagMs: this.lagMs(), snapshot, bids: [], asks: [] },
+        micros,
+        arrival,
+      };
       this.batch = batch;
     }
     const levels = side === 'bid' ? batch.record.bids : batch.record.asks;

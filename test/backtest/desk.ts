@@ -3,7 +3,8 @@ import { backtest } from '../../src/backtest/backtest.js';
 import { parseConfig } from '../../src/config/load.js';
 import { scratchFolder } from '../support/scratch-folder.js';
 
-const START_MICROS = Date.UTC(2026, 0, 1) * 1000;
+export const START_MS = Date.UTC(2026, 0, 1);
+const START_MICROS = START_MS * 1000;
 
 export type Quote = [atMs: number, bid: number, ask: number, size?: number];
 export type Print = [atMs: number, side: 'buy' | 'sell', price: number, size: number];
@@ -37,7 +38,7 @@ export function configText(market: object = {}, others: object[] = [], type = 'f
   });
 }
 
-export async function runOn(text: string, files: string[], latencyMs = 20) {
+export async function runOn(text: string, files: string[], latencyMs = 20, options = {}) {
   const config = await parseConfig(text, { file: 'bot.yaml', env: {}, purpose: 'offline' });
-  return backtest({ config, files, latencyMs });
+  return backtest({ config, files, latencyMs, ...options });
 }

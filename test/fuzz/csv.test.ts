@@ -66,9 +66,18 @@ describe('a recording', () => {
     const read = reader();
     const property = fc.asyncProperty(damaged(fc.constantFrom(...FILES), TOKENS), async (text) => {
       let latestMs = 1e11;
-      for (const { type, symbol, side, snapshot, timeMs, bids = [], asks = [], ...amounts } of (await read(
-        Buffer.from(text, 'latin1'),
-      )) ?? []) {
+      for (const {
+        type,
+        symbol,
+        side,
+        snapshot,
+        timeMs,
+        lagMs,
+        sequence,
+        bids = [],
+        asks = [],
+        ...amounts
+      } of (await read(Buffer.from(text, 'latin1'))) ?? []) {
         const numbers = [timeMs, ...bids.flat(), ...asks.flat(), ...Object.values(amounts)];
         expect(numbers.filter((value) => !(Number.isFinite(value) && value >= 0))).toEqual([]);
         expect(timeMs).toBeGreaterThanOrEqual(latestMs);

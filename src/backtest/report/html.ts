@@ -87,6 +87,8 @@ function charts(result: Result, market: MarketResult, trace: Trace): string[] {
     sampled('before fees', 'muted', 'line', (sample) => sample.pnl + sample.fees),
     sampled('after fees', 'main', 'line', (sample) => sample.pnl),
   ];
+  if (market.funding !== null)
+    pnl.push(sampled('with funding', 'bid', 'line', (sample) => sample.pnl + sample.funding));
   const prices = [
     sampled('our best bid', 'bid', 'steps', (sample) => sample.bid),
     sampled('our best ask', 'ask', 'steps', (sample) => sample.ask),

@@ -1,4 +1,4 @@
-import type { MarketResult, Part, Ranking, Result, VenueResult } from '../result.js';
+import type { Interval, MarketResult, Part, Ranking, Result, VenueResult } from '../result.js';
 
 /** The wording of a report, which the text and the page share. */
 export type Row = readonly [label: string, value: string];
@@ -17,9 +17,17 @@ function counted(count: number, noun: string): string {
   return `${figure(count)} ${noun}${count === 1 ? '' : 's'}`;
 }
 
-export function headline({ start, durationMs, events, latencyMs }: Result): string {
+/** Half of an interval's width, to follow the figure at its centre. */
+function margin(interval: Interval | null): string {
+  return interval ? ` ± ${figure(((interval[1] - interval[0]) / 2).toPrecision(2))}` : '';
+}
+
+export function headline({ start, durationMs, events, latencyMs, venues }: Result): string {
   const from = `${start.slice(0, 19).replace('T', ' ')} UTC`;
-  return `${counted(events, 'event')} over ${duration(durationMs)} from ${from}, with a round trip of ${latencyMs} ms`;
+  const trips = venues.every((venue) => venue.latencyMs === latencyMs)
+    ? `${latencyMs} ms`
+    : venues.map((venue) => `${venue.latencyMs} ms to ${venue.id}`).join(', ');
+  return `${counted(events, 'event')} over ${duration(durationMs)} from ${from}, with a round trip of ${trips}`;
 }
 
 export function marketTitle({ id, strategy, instrument }: MarketResult): string {
@@ -31,8 +39,15 @@ export function sizeUnit({ instrument }: MarketResult): string {
 }
 
 export function totalRows(result: Result): Row[] {
+  const { totalPnlInterval: interval, funding, currency } = result;
   return [
-    ['P&L', `${figure(result.pnl)} ${result.currency}`],
+    ['Total P&L', `${figure(result.totalPnl)} ${currency}`],
+    [
+      '95% interval',
+      interval ? interval.map((end) => figure(end.toPrecision(3))).join(' to ') : 'too little data',
+    ],
+    ['Cost to close', `${figure(result.closingCost)} ${currency}`],
+    ['Funding', funding === null ? 'no data' : `${figure(funding)} ${currency}`],
     ['Fees', `${figure(result.fees)} ${result.currency}`],
     ['Max drawdown', `${figure(result.maxDrawdown)} ${result.currency}`],
     ['Fills', figure(result.fills)],
@@ -46,7 +61,8 @@ export function marketRows(market: MarketResult): Row[] {
   const rule = (key: keyof typeof instrument, text: string): string =>
     market.inferred.includes(key) ? `${text} (${key.endsWith('FeeBps') ? 'assumed' : 'inferred'})` : text;
   const markouts = market.markouts.map(
-    ({ horizonMs, bps }) => `${bps === null ? 'n/a' : `${bps.toFixed(2)} bps`} at ${horizonMs / 1000} s`,
+    ({ horizonMs, bps, interval }) =>
+      `${bps === null ? 'n/a' : `${bps.toFixed(2)}${margin(interval)} bps`} at ${horizonMs / 1000} s`,
   );
   const holds = Object.entries(market.holds).map(([code, share]) => `${code} ${percent(share)}`);
   const pieces = `realised ${figure(market.realised)}, unrealised ${figure(market.unrealised)}, fees ${figure(market.fees)}`;
@@ -54,12 +70,27 @@ export function marketRows(market: MarketResult): Row[] {
   const takers = market.takerFills > 0 ? `, ${figure(market.takerFills)} as taker` : '';
   return [
     ['P&L', `${figure(market.pnl)} ${currency} (${pieces})`],
+    [
+      'Funding',
+      market.funding === null
+        ? 'not charged: no rates in the data'
+        : `${figure(market.funding)} ${currency}, on top of the P&L`,
+    ],
+    [
+      'Cost to close',
+      `${market.closesBeyondBook ? 'at least ' : ''}${figure(market.closingCost)} ${currency}, not in the P&L`,
+    ],
     ['Max drawdown', `${figure(market.maxDrawdown)} ${currency}`],
     ['Inventory', `${market.position} ${unit} at the end (${range})`],
     ['Fills', `${figure(market.fills)}${takers} (bought ${market.bought}, sold ${market.sold} ${unit})`],
+    ['Share of tape', percent(market.tapeShare)],
     ['Markouts', markouts.join(', ')],
     ['Time in market', `${percent(market.timeInMarket)} (on both sides ${percent(market.timeTwoSided)})`],
     ['Coverage', percent(market.coverage)],
+    [
+      'Feed delay',
+      market.feedDelayMs === null ? 'none replayed' : `${market.feedDelayMs.toFixed(1)} ms on average`,
+    ],
     ['Not quoting', holds.join(', ') || 'never'],
     [
       'Instrument',
@@ -91,12 +122,16 @@ export function venueRows({ requests, commands, refused, limitsUsed }: VenueResu
 
 export function rankingTitle({ heldOutFrom }: Ranking): string {
   const from = heldOutFrom.slice(0, 19).replace('T', ' ');
-  return `Ranked by P&L on the tuned part. The data from ${from} UTC is held out. All other figures are the first row's`;
+  return `Ranked by total P&L on the tuned part. The data from ${from} UTC is held out. All other figures are the first row's`;
 }
 
 /** The header, then one row for each variant. */
 export function rankingTable({ rows }: Ranking): string[][] {
-  const cells = (part: Part): string[] => [figure(part.pnl), figure(part.fills), figure(part.maxDrawdown)];
+  const cells = (part: Part): string[] => [
+    figure(part.totalPnl) + margin(part.totalPnlInterval),
+    figure(part.fills),
+    figure(part.maxDrawdown),
+  ];
   const keys = Object.keys(rows[0]?.settings ?? {});
   return [
     ['#', ...keys, 'tuned P&L', 'fills', 'drawdown', 'held-out P&L', 'fills', 'drawdown'],

@@ -26,7 +26,7 @@ export class RequestCount {
     if ('reason' in outcome) this.refused[outcome.reason] = (this.refused[outcome.reason] ?? 0) + 1;
   }
 
-  result(durationMs: number): Omit<VenueResult, 'id' | 'type'> {
+  result(durationMs: number): Omit<VenueResult, 'id' | 'type' | 'latencyMs'> {
     const limitsUsed: Record<string, number> = {};
     for (const limit of this.dialect.limits) {
       const spent = this.spent.get(limit.name);

@@ -1,13 +1,14 @@
 import type { Decimal } from 'decimal.js';
 import type { HoldCode } from '../../core/hold.js';
-import { Ledger } from '../../core/position/ledger.js';
+import { Ledger, Money, worth } from '../../core/position/ledger.js';
 import { formatQty, maxQty, minQty, parseQty, type Qty, qtyToNumber } from '../../core/units/qty.js';
 import { signed } from '../../core/units/side.js';
 import type { Fill } from '../../core/venue/events.js';
-import { settlementCurrency } from '../../core/venue/instrument.js';
-import type { Listing } from '../listings.js';
+import { type DecimalText, settlementCurrency } from '../../core/venue/instrument.js';
+import type { Listing } from '../data/listings.js';
 import type { ModelMarket } from '../model-venue/market.js';
 import type { MarketResult, Sample, Trace, TracedFill } from '../result.js';
+import { type Closing, closing } from './closing.js';
 import { Drawdown } from './drawdown.js';
 import { moneyText, ratio, tidy } from './figures.js';
 import { Markouts } from './markouts.js';
@@ -24,7 +25,11 @@ export class Scorecard {
   mid = 0;
   /** As a float, for drawdowns and charts. */
   pnl = 0;
+  /** Received so far, exactly and as a float. Undefined where the data has no rates. */
+  funding: { readonly exact: Decimal; readonly float: number } | undefined;
   fills = 0;
+  hasQuoted = false;
+  private tapeSize = 0;
   private takerFills = 0;
   private readonly traded = { bid: 0n, ask: 0n };
   private lowest: Qty = 0n;
@@ -33,7 +38,7 @@ export class Scorecard {
   private heldSizeMs = 0;
   private heldUntilMs: number;
   private readonly drawdown = new Drawdown();
-  private readonly markouts = HORIZONS_MS.map((horizonMs) => new Markouts(horizonMs));
+  private readonly markouts: readonly Markouts[];
   private readonly presence: TimeShares<'one-side' | 'both-sides'>;
   private readonly samples = new Thinned<Sample>();
   private readonly tracedFills = new Thinned<TracedFill>();
@@ -47,6 +52,7 @@ export class Scorecard {
     this.holds = new TimeShares(startMs);
     this.presence = new TimeShares(startMs);
     this.heldUntilMs = startMs;
+    this.markouts = HORIZONS_MS.map((horizonMs) => new Markouts(horizonMs, startMs));
   }
 
   get currency(): string {
@@ -55,6 +61,33 @@ export class Scorecard {
 
   exactPnl(): Decimal {
     return this.ledger.realised.plus(this.unrealised()).minus(this.ledger.fees);
+  }
+
+  exactTotal(): Decimal {
+    return this.exactPnl().plus(this.funding?.exact ?? 0);
+  }
+
+  closing(): Closing {
+    return closing(this.listing.instrument, this.ledger.position, this.model.depth.book, this.mark);
+  }
+
+  onTape(size: number): void {
+    this.tapeSize += size;
+  }
+
+  /** From now on no funding means none, and not unknown. */
+  onFundingKnown(): void {
+    this.funding ??= { exact: new Money(0), float: 0 };
+  }
+
+  /** Books a payment on the present position, and returns what was received. */
+  onFunding(rate: number, markPrice: number): DecimalText {
+    const amount = moneyText(
+      worth(this.listing.instrument.kind, -this.ledger.position, markPrice).times(rate),
+    );
+    const exact = Money.add(this.funding?.exact ?? 0, amount);
+    this.funding = { exact, float: exact.toNumber() };
+    return amount;
   }
 
   onMid(mid: number, nowMs: number): void {
@@ -84,6 +117,7 @@ export class Scorecard {
   onOrders(nowMs: number): void {
     const { bid, ask } = this.model.resting;
     const sides = Math.sign(bid.length) + Math.sign(ask.length);
+    this.hasQuoted ||= sides > 0;
     this.presence.enter(sides === 2 ? 'both-sides' : sides === 1 ? 'one-side' : undefined, nowMs);
   }
 
@@ -102,7 +136,7 @@ export class Scorecard {
     return { samples: [...this.samples.items, this.sample(endMs, undefined)], fills: this.tracedFills.items };
   }
 
-  result(endMs: number): MarketResult {
+  result(endMs: number): Omit<MarketResult, 'feedDelayMs'> {
     const { ledger, listing } = this;
     this.accrueHolding(endMs);
     // The last mid stands through the final instant.
@@ -110,6 +144,7 @@ export class Scorecard {
     const { 'one-side': oneSide = 0, 'both-sides': bothSides = 0 } = this.presence.shares(endMs);
     const coverages = this.samples.items.flatMap(({ coverage }) => coverage ?? []);
     const covered = coverages.reduce((sum, coverage) => sum + coverage, 0);
+    const { cost, isBeyondBook } = this.closing();
     return {
       id: listing.market.id,
       strategy: listing.market.strategy?.name ?? null,
@@ -117,6 +152,10 @@ export class Scorecard {
       inferred: listing.inferred,
       currency: this.currency,
       pnl: moneyText(this.exactPnl()),
+      funding: this.funding ? moneyText(this.funding.exact) : null,
+      totalPnl: moneyText(this.exactTotal()),
+      closingCost: moneyText(cost),
+      closesBeyondBook: isBeyondBook,
       realised: moneyText(ledger.realised),
       unrealised: moneyText(this.unrealised()),
       fees: moneyText(ledger.fees),
@@ -132,6 +171,8 @@ export class Scorecard {
       takerFills: this.takerFills,
       bought: formatQty(this.traded.bid),
       sold: formatQty(this.traded.ask),
+      tapeShare:
+        this.tapeSize > 0 ? ratio(qtyToNumber(this.traded.bid + this.traded.ask), this.tapeSize) : null,
       markouts: this.markouts.map((markouts) => markouts.result()),
       timeInMarket: tidy(oneSide + bothSides),
       timeTwoSided: bothSides,
@@ -163,6 +204,7 @@ export class Scorecard {
       position: qtyToNumber(this.ledger.position),
       pnl: this.pnl,
       fees: this.ledger.fees.toNumber(),
+      funding: this.funding?.float ?? 0,
       coverage,
     };
   }

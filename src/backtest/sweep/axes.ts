@@ -5,8 +5,8 @@ import { InputError } from '../../input/error.js';
 /** Values as typed, by key. */
 export type Variant = Readonly<Record<string, string>>;
 
-/** The one key that is not in the config. */
-export const LATENCY_KEY = 'latencyMs';
+/** The keys that are not in the config: `latencyMs`, and `latencyMs.VENUE`. */
+export const LATENCY_KEY = /^latencyMs(?:\.(.+))?$/;
 
 const MAX_VARIANTS = 10_000;
 const { requote, risk } = marketSchema.shape;
@@ -37,7 +37,7 @@ export function applyVariant(root: Node, variant: Variant): Node {
   let edited = root;
   const keysByPath = new Map<string, string>();
   for (const [key, text] of Object.entries(variant)) {
-    if (key === LATENCY_KEY) continue;
+    if (LATENCY_KEY.test(key)) continue;
     for (const path of pathsOf(root, key)) {
       const earlier = keysByPath.get(path.join('.'));
       if (earlier) throw new InputError(`--sweep ${earlier} and ${key} change the same setting; keep one`);

@@ -17,11 +17,11 @@ export function textReport(result: Result): string {
   const sections = [
     [headline(result)],
     sweep ? [rankingTitle(sweep), ...aligned(rankingTable(sweep))] : [],
-    markets.length > 1 ? labelled('All markets', totalRows(result)) : [],
     ...markets.map((market) => labelled(`Market ${marketTitle(market)}`, marketRows(market))),
     ...venues.map((venue) => labelled(`Venue ${venueTitle(venue)}`, venueRows(venue))),
-    listed('Notes', notes),
     listed('Left out of the model', result.leftOut),
+    labelled(markets.length > 1 ? 'All markets' : 'Result', totalRows(result)),
+    listed('Notes', notes),
   ];
   const paragraphs = sections.filter((lines) => lines.length > 0).map((lines) => lines.join('\n'));
   return `${paragraphs.join('\n\n')}\n`;

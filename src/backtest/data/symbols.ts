@@ -1,5 +1,5 @@
 /** Which of the data's symbols belong to which market. */
-import type { Naming } from '../recordings/records.js';
+import type { Naming } from '../../recordings/records.js';
 
 interface Traded {
   readonly venue: string;
@@ -13,7 +13,17 @@ export function namingFor(markets: readonly Traded[]): Naming | undefined {
   );
   if (shared.length === 0) return undefined;
   const keys = new Set(shared.map(({ venue, symbol }) => `${plain(symbol)}@${venue}`));
-  return (exchange, symbol) => (keys.has(`${plain(symbol)}@${exchange}`) ? `${symbol}@${exchange}` : symbol);
+  const nameOf: Naming = (exchange, symbol) => {
+    // Tardis's `binance-futures` also answers to `binance`.
+    const venue = [exchange, exchange.split('-')[0]].find((name) => keys.has(`${plain(symbol)}@${name}`));
+    return venue === undefined ? symbol : `${symbol}@${venue}`;
+  };
+  let last = { exchange: '', symbol: '', name: '' };
+  return (exchange, symbol) => {
+    if (exchange !== last.exchange || symbol !== last.symbol)
+      last = { exchange, symbol, name: nameOf(exchange, symbol) };
+    return last.name;
+  };
 }
 
 /** The market's own venue comes first. Failing that, one recording serves every market of its symbol. */
@@ -33,6 +43,10 @@ export function withoutVenue(symbol: string): string {
   return symbol.replace(/(?<=.)@[^@]+$/, '');
 }
 
+/** ccxt writes a perpetual with its settlement currency, as in `BTC/USDT:USDT`, and files do not. */
 function plain(symbol: string): string {
-  return symbol.toUpperCase().replace(/[^A-Z0-9]/g, '');
+  return symbol
+    .toUpperCase()
+    .replace(/(?<=\/\w+):[A-Z]+$/, '')
+    .replace(/[^A-Z0-9]/g, '');
 }

@@ -1,10 +1,12 @@
-import { isBlock } from '../config/checker.js';
-import type { LoadedConfig } from '../config/load.js';
-import type { LoadedMarket } from '../config/market-block.js';
-import { formatQty, type Qty, qtyFromNumber } from '../core/units/qty.js';
-import type { Instrument } from '../core/venue/instrument.js';
-import { InputError } from '../input/error.js';
-import { optionFeeOf } from '../venues/deribit-json-rpc/option-fee.js';
+import { isBlock } from '../../config/checker.js';
+import type { LoadedConfig } from '../../config/load.js';
+import type { LoadedMarket } from '../../config/market-block.js';
+import { formatQty, type Qty, qtyFromNumber } from '../../core/units/qty.js';
+import type { Instrument } from '../../core/venue/instrument.js';
+import { InputError } from '../../input/error.js';
+import { BINANCE_COIN_MARGINED } from '../../recordings/downloads.js';
+import type { Source } from '../../recordings/sources.js';
+import { optionFeeOf } from '../../venues/deribit-json-rpc/option-fee.js';
 import { commonStep, type Steps, survey } from './survey.js';
 import { namingFor, symbolsFor, withoutVenue } from './symbols.js';
 
@@ -17,6 +19,8 @@ export interface Listing {
   readonly symbols: readonly string[];
   readonly instrument: Instrument;
   readonly inferred: readonly string[];
+  /** The least `lagMs` at the start of its data. */
+  readonly leastLagMs: number;
 }
 
 /** The base tier for perpetuals, on the venues whose fees a live bot reads from the account. */
@@ -30,26 +34,38 @@ const INVERSE_SYMBOL = /^[A-Z]+-(PERPETUAL|\d{1,2}[A-Z]{3}\d\d)$/i;
 const PAIR = /^([A-Z0-9]+?)(?:[-_/]?(USD[TC]?|EUR)|[-_/]([A-Z]{3}))(?:$|[-_:])/;
 
 /** Gives each market its data, and rules from the config or, failing that, from the data. */
-export async function listMarkets(config: LoadedConfig, files: readonly string[]): Promise<Listing[]> {
+export async function listMarkets(
+  config: LoadedConfig,
+  sources: readonly Source[],
+): Promise<{ listings: Listing[]; startMs: number }> {
   const { markets } = config;
   const naming = namingFor(markets);
-  let found = await survey(files, false, naming);
+  let found = await survey(sources, false, naming);
   if (markets.some((market) => symbolsFor(market, markets.length, [...found.keys()]).length === 0)) {
-    found = await survey(files, true, naming);
+    found = await survey(sources, true, naming);
   }
-  if (found.size === 0)
-    throw new InputError(`${files.join(', ')}: no rows below the header; give a recording`);
-  return markets.map((market) => {
+  const startMs = Math.min(...[...found.values()].map(({ firstMs }) => firstMs));
+  if (!Number.isFinite(startMs)) {
+    const fault = found.size === 0 ? 'no rows below the header' : 'there is only funding';
+    throw new InputError(
+      `${sources.map(({ label }) => label).join(', ')}: ${fault}; give quotes or a book, and trades`,
+    );
+  }
+  const listings = markets.map((market) => {
     const symbols = symbolsFor(market, markets.length, [...found.keys()]);
     if (symbols.length === 0) throw noData(market, [...found.keys()]);
     const steps = symbols.flatMap((symbol) => found.get(symbol) ?? []);
     const fees = defaultFees(market, config.venues[market.venue]?.type ?? '');
     return listing(market, symbols, steps, fees);
   });
+  return { listings, startMs };
 }
 
 function noData(market: LoadedMarket, symbols: readonly string[]): InputError {
-  const shown = symbols.slice(0, 10).map((symbol) => symbol || 'rows with no symbol');
+  const shown = symbols
+    .toSorted()
+    .slice(0, 10)
+    .map((symbol) => symbol || 'files with no symbol in their rows or their name');
   return new InputError(
     `market ${market.id} is on ${market.symbol}, and the data has ${shown.join(', ')}; add its files to --data, or change its symbol`,
   );
@@ -63,7 +79,8 @@ function listing(market: LoadedMarket, symbols: string[], steps: readonly Steps[
   const lot = given.lot ?? stepText(market, 'lot', fineEnough(seenLot, market));
   const instrument: Instrument = {
     symbol: market.symbol,
-    kind: given.kind ?? (INVERSE_SYMBOL.test(name) ? 'inverse' : 'linear'),
+    kind:
+      given.kind ?? (INVERSE_SYMBOL.test(name) || BINANCE_COIN_MARGINED.test(name) ? 'inverse' : 'linear'),
     base,
     // An option whose name has no quote currency is priced in its coin.
     quote: usual ?? (fees.optionFee ? base : (other ?? 'USD')),
@@ -78,7 +95,9 @@ function listing(market: LoadedMarket, symbols: string[], steps: readonly Steps[
     tradable: true,
   };
   const keys = ['tick', 'lot', 'kind', 'makerFeeBps', 'takerFeeBps'] as const;
-  return { market, symbols, instrument, inferred: keys.filter((key) => given[key] === undefined) };
+  const inferred = keys.filter((key) => given[key] === undefined);
+  const leastLagMs = Math.min(...steps.map((one) => one.leastLagMs));
+  return { market, symbols, instrument, inferred, leastLagMs };
 }
 
 /** A short recording of round sizes must not round the strategy's own size away. */

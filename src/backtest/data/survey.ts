@@ -1,8 +1,9 @@
-import { stat } from 'node:fs/promises';
-import { type Qty, qtyFromNumber } from '../core/units/qty.js';
-import { InputError } from '../input/error.js';
-import { readRecordings } from '../recordings/read.js';
-import type { MarketRecord, Naming } from '../recordings/records.js';
+import { type Qty, qtyFromNumber } from '../../core/units/qty.js';
+import { InputError } from '../../input/error.js';
+import { openRecordings, readRecordings } from '../../recordings/read.js';
+import type { Naming, Recorded } from '../../recordings/records.js';
+import type { Recordings, Source } from '../../recordings/sources.js';
+import { SKEW_WINDOW_MS } from './feed-delay.js';
 
 /** Enough for the steps of any real market to show. */
 const SAMPLED_RECORDS = 2000;
@@ -10,12 +11,19 @@ const SAMPLED_RECORDS = 2000;
 const SEAM_MS = 1000;
 const MAX_SYMBOLS = 10_000;
 
-/** The largest steps that divide every sampled price and size of one symbol. */
+/** What the sampled records of one symbol show. */
 export interface Steps {
+  /** The largest steps that divide every price and size. */
   tick: Qty;
   lot: Qty;
   sampled: number;
+  /** Of its first quote, trade or book. */
+  firstMs: number;
+  /** In its first minutes. */
+  leastLagMs: number;
 }
+
+const UNSEEN: Steps = { tick: 0n, lot: 0n, sampled: 0, firstMs: Infinity, leastLagMs: Infinity };
 
 interface Stretch {
   readonly file: string;
@@ -23,25 +31,34 @@ interface Stretch {
   toMs: number;
 }
 
+export async function openData(paths: readonly string[]): Promise<Recordings> {
+  const recordings = await openRecordings(paths);
+  const pipe = recordings.sources.find(({ isPipe }) => isPipe);
+  if (pipe)
+    throw new InputError(`${pipe.label}: is a pipe, and a backtest reads its data twice; save it to a file`);
+  return recordings;
+}
+
 /** Finds the symbols in the files, and their steps. It stops at the head of each file unless `whole`. */
 export async function survey(
-  files: readonly string[],
+  sources: readonly Source[],
   whole: boolean,
   naming: Naming | undefined,
 ): Promise<Map<string, Steps>> {
-  await refusePipesAndRepeats(files);
   const symbols = new Map<string, Steps>();
   const earlier = new Map<string, Stretch[]>();
   const limit = whole ? Number.POSITIVE_INFINITY : SAMPLED_RECORDS;
-  for (const file of files) {
+  for (const source of sources.toSorted((a, b) => a.firstMs - b.firstMs)) {
+    const file = source.label;
     const stretches = new Map<string, Stretch>();
-    for await (const record of recordsOf(file, limit, naming)) {
+    for await (const record of recordsOf(source, limit, naming)) {
       const key = `${record.type} ${record.symbol}`;
       const stretch = stretches.get(key) ?? { file, fromMs: record.timeMs, toMs: record.timeMs };
       stretch.toMs = record.timeMs;
       stretches.set(key, stretch);
-      const steps = symbols.get(record.symbol) ?? { tick: 0n, lot: 0n, sampled: 0 };
-      if (!whole || steps.sampled++ < SAMPLED_RECORDS * files.length) refine(steps, record);
+      const steps = symbols.get(record.symbol) ?? { ...UNSEEN };
+      if (!whole || steps.sampled++ < SAMPLED_RECORDS * sources.length) refine(steps, record);
+      if (record.type !== 'funding') steps.firstMs = Math.min(steps.firstMs, record.timeMs);
       if (symbols.set(record.symbol, steps).size > MAX_SYMBOLS) {
         throw new InputError(`${file}: has over ${MAX_SYMBOLS} symbols; check its symbol column`);
       }
@@ -56,28 +73,17 @@ export function commonStep(a: Qty, b: Qty): Qty {
 }
 
 async function* recordsOf(
-  file: string,
+  source: Source,
   limit: number,
   naming: Naming | undefined,
-): AsyncGenerator<MarketRecord> {
+): AsyncGenerator<Recorded> {
   let count = 0;
-  for await (const batch of readRecordings([file], { naming })) {
+  for await (const batch of readRecordings([source], { naming, withLag: true })) {
     for (const record of batch) {
       if (count++ >= limit) return;
       yield record;
     }
   }
-}
-
-async function refusePipesAndRepeats(files: readonly string[]): Promise<void> {
-  for (const file of files) {
-    // The reader words every other fault.
-    const stats = await stat(file).catch(() => undefined);
-    if (stats && !stats.isFile() && !stats.isDirectory()) {
-      throw new InputError(`${file}: is a pipe, and a backtest reads its data twice; save it to a file`);
-    }
-  }
-  for await (const _batch of readRecordings(files)) break;
 }
 
 function withoutOverlap(stretches: readonly Stretch[], next: Stretch): Stretch[] {
@@ -90,7 +96,11 @@ function withoutOverlap(stretches: readonly Stretch[], next: Stretch): Stretch[]
   );
 }
 
-function refine(steps: Steps, record: MarketRecord): void {
+function refine(steps: Steps, record: Recorded): void {
+  if (record.type === 'funding') return;
+  if (record.timeMs - steps.firstMs < SKEW_WINDOW_MS) {
+    steps.leastLagMs = Math.min(steps.leastLagMs, record.lagMs ?? Infinity);
+  }
   const add = (price: number, size: number): void => {
     steps.tick = commonStep(qtyFromNumber(price), steps.tick);
     steps.lot = commonStep(qtyFromNumber(size), steps.lot);
