@@ -83,6 +83,10 @@ function change(subject: Order, event: OrderEvent, nowMs: number): boolean {
       return true;
     case 'acknowledged':
       order.expiresAtMs = Math.min(order.expiresAtMs, nowMs + SETTLE_MS);
+      // A replacement comes some time after the answer, and a lookup before then would have its level refilled.
+      if (order.origin && order.request && order.venueId === undefined) {
+        order.checkAtMs = Math.max(order.checkAtMs, nowMs + READ_LAG_MS);
+      }
       return false;
     case 'add-unclear': {
       // The slower the venue was to answer, the later the order may still turn up.
