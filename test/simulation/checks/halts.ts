@@ -17,6 +17,7 @@ const DAY_START_SLACK_MS = 5_000;
 export class HaltCheck {
   private cash = 0;
   private largestWorth = 0;
+  private unknowable = 0;
   private readonly history: { readonly atMs: number; readonly pnl: number }[] = [];
   private readonly worst = { maxDrawdown: 0, maxDailyLoss: 0 };
   private peak = Number.NEGATIVE_INFINITY;
@@ -49,11 +50,24 @@ export class HaltCheck {
       this.quotedAtMs = performance.now();
       this.dayStart.certainAtMs = Math.min(this.dayStart.certainAtMs, this.quotedAtMs + DAY_START_SLACK_MS);
     }
+    if (notice.type === 'position' && notice.cause === 'unexplained')
+      this.allowForUnlisted(site, notice.difference);
     if (notice.type !== 'mode') return;
     // A resume counts the day's loss afresh.
     if (notice.mode !== 'halted') this.dayStart.certainAtMs = Number.POSITIVE_INFINITY;
     this.sample();
     if (notice.mode === 'halted') this.judge(site, notice.why);
+  }
+
+  /** Without fill history a person's fill is adopted at a later price, as the guarantees say. */
+  private allowForUnlisted(site: Site, difference: string): void {
+    const fills = site.exchange.fills(site.market.symbol).filter(({ order }) => order.manual);
+    if (site.plan.kind !== 'deribit' || fills.length === 0) return;
+    const unitWorth = (price: number): number => (direction(site) > 0 ? price : 1 / price);
+    const moves = fills.map(({ price }) =>
+      Math.abs(unitWorth(Number(site.market.prices.text(price))) - unitWorth(site.outside.mid)),
+    );
+    this.unknowable += Math.abs(Number(difference)) * Math.max(...moves);
   }
 
   private judge({ id, lossLimit }: Site, why: string): void {
@@ -62,7 +76,7 @@ export class HaltCheck {
       return;
     }
     const loss = this.worst[lossLimit.name];
-    if (loss + this.largestWorth * VALUATION_ERROR_BPS * BPS >= lossLimit.amount) return;
+    if (loss + this.unknowable + this.largestWorth * VALUATION_ERROR_BPS * BPS >= lossLimit.amount) return;
     this.report('halt', `${id} halted (${why}), but the venue's ledger shows a loss of at most ${loss}`);
   }
 
