@@ -6,7 +6,7 @@ import type { Recordings } from '../recordings/sources.js';
 import { listMarkets } from './data/listings.js';
 import { openData } from './data/survey.js';
 import { namingFor } from './data/symbols.js';
-import { leftOut, marketNotes, type Unused, unusedNotes } from './notes.js';
+import { type DataFacts, dataNotes, leftOut, marketNotes } from './notes.js';
 import { type Delays, Replay } from './replay.js';
 import type { Result, Run, ScoredPart } from './result.js';
 
@@ -35,7 +35,7 @@ export async function backtest(options: BacktestOptions): Promise<Run> {
 
 async function replayAll({ sources, ignored }: Recordings, options: BacktestOptions): Promise<Run> {
   const { config, splitMs = Number.POSITIVE_INFINITY, feedDelay = true } = options;
-  const { listings, startMs } = await listMarkets(config, sources);
+  const { listings, startMs, isGenerated } = await listMarkets(config, sources);
   const replay = new Replay(config, listings, options, startMs);
   const parts: ScoredPart[] = [];
   let emptyTrades = 0;
@@ -55,7 +55,7 @@ async function replayAll({ sources, ignored }: Recordings, options: BacktestOpti
   check(replay);
   const traces = [...replay.lanes.values()].map(({ card }) => card.trace(replay.nowMs));
   return {
-    result: resultOf(replay, options, { ...replay.skipped, emptyTrades, files: ignored }),
+    result: resultOf(replay, options, { ...replay.skipped, emptyTrades, files: ignored, isGenerated }),
     traces,
     parts,
   };
@@ -78,14 +78,14 @@ function check({ lanes, engine, strategyErrors }: Replay): void {
   }
 }
 
-function resultOf(replay: Replay, { latencyMs }: Delays, unused: Unused): Result {
+function resultOf(replay: Replay, { latencyMs }: Delays, data: DataFacts): Result {
   const { startMs, nowMs: endMs } = replay;
   const durationMs = Math.round(endMs - startMs);
   const lanes = [...replay.lanes.values()].map((lane) => ({ lane, result: lane.result(endMs) }));
   const markets = lanes.map(({ result }) => result);
   return {
     events: replay.events,
-    emptyTrades: unused.emptyTrades,
+    emptyTrades: data.emptyTrades,
     ...replay.portfolio.totals(),
     start: new Date(startMs).toISOString(),
     end: new Date(endMs).toISOString(),
@@ -101,7 +101,7 @@ function resultOf(replay: Replay, { latencyMs }: Delays, unused: Unused): Result
     notes: [
       ...replay.incidents.values(),
       ...lanes.flatMap(({ lane, result }) => marketNotes(lane, result)),
-      ...unusedNotes(unused),
+      ...dataNotes(data),
     ],
     leftOut: leftOut(markets),
   };

@@ -33,16 +33,19 @@ export function marketNotes({ card, fit, funding }: Lane, result: MarketResult):
   return [...notes, ...warnings.map((text) => `Warning for ${id}: ${text}.`)];
 }
 
-export interface Unused {
+export interface DataFacts {
+  readonly isGenerated: boolean;
+  /** What was skipped: counts of rows, and files. */
   readonly otherSymbols: number;
   readonly noSymbol: number;
   readonly emptyTrades: number;
   readonly files: readonly string[];
 }
 
-export function unusedNotes({ otherSymbols, noSymbol, emptyTrades, files }: Unused): string[] {
+export function dataNotes({ isGenerated, otherSymbols, noSymbol, emptyTrades, files }: DataFacts): string[] {
   const shown = files.length > 5 ? [...files.slice(0, 5), `and ${files.length - 5} more`] : files;
   return [
+    isGenerated && 'The data is generated, not recorded, so this result says nothing of a real market.',
     otherSymbols > 0 && `Events for symbols that no market uses were skipped: ${otherSymbols}.`,
     noSymbol > 0 &&
       `Warning: ${noSymbol} events were skipped because their files name no symbol. Start each file's name with it, as in BTCUSDT_20250116.zip.`,

@@ -13,11 +13,26 @@ import * as preflight from './preflight.js';
 import * as record from './record.js';
 import * as report from './report.js';
 import * as run from './run.js';
+import * as sample from './sample.js';
 import { exitSoon } from './signals.js';
 import * as sim from './sim.js';
 import * as watchdog from './watchdog.js';
 
-const COMMANDS = [demo, init, check, preflight, record, backtest, run, ctl, report, cancelAll, watchdog, sim];
+const COMMANDS = [
+  demo,
+  init,
+  check,
+  preflight,
+  record,
+  sample,
+  backtest,
+  run,
+  ctl,
+  report,
+  cancelAll,
+  watchdog,
+  sim,
+];
 const EXIT_FAILURE = 1;
 const EXIT_BAD_INPUT = 2;
 

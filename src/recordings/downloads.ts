@@ -94,7 +94,16 @@ export function symbolInName(file: string, member = ''): string {
   return named?.[1] ?? SYMBOL_AS_FOLDER.exec(basename(dirname(file)))?.[0] ?? '';
 }
 
-export const BINANCE_COIN_MARGINED = /^[A-Z\d]+USD_(PERP|\d{6})$/i;
+/** The `exchange` of data that `requote sample` made up. */
+export const GENERATED = 'generated';
+
+const BINANCE_COIN_MARGINED = /^[A-Z\d]+USD_(PERP|\d{6})$/i;
+const DERIBIT_COIN_MARGINED = /^[A-Z]+-(PERPETUAL|\d{1,2}[A-Z]{3}\d\d)$/i;
+
+/** Whether data under this name is of an inverse contract, and so sized in USD. */
+export function isInverseSymbol(symbol: string): boolean {
+  return DERIBIT_COIN_MARGINED.test(symbol) || BINANCE_COIN_MARGINED.test(symbol);
+}
 
 /** Binance's coin-margined files count contracts, and we size an inverse contract in USD. */
 export function contractSize(exchange: string | undefined, symbol: string): number {

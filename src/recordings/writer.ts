@@ -56,20 +56,26 @@ export class RecordingWriter {
     return outputs.map(({ file }) => file);
   }
 
+  fileOf(type: MarketRecord['type'], symbol: string): string {
+    return join(
+      this.folder,
+      `${this.exchange}_${LAYOUTS[type].name}_${symbol}.csv.gz`.replace(/[^\w.-]/g, '-'),
+    );
+  }
+
   private outputFor({ type, symbol }: MarketRecord): Output {
     const key = `${type} ${symbol}`;
     const known = this.outputs.get(key);
     if (known) return known;
 
-    const { name, columns } = LAYOUTS[type];
-    const file = join(this.folder, `${this.exchange}_${name}_${symbol}.csv.gz`.replace(/[^\w.-]/g, '-'));
+    const file = this.fileOf(type, symbol);
     const gzip = createGzip();
     const written = pipeline(gzip, createWriteStream(file, { fd: this.create(file) })).catch(
       (error: unknown) => {
         this.failure ??= new Error(`${file}: cannot be written: ${fileFault(error)}`);
       },
     );
-    gzip.write(`${columns.join(',')}\n`);
+    gzip.write(`${LAYOUTS[type].columns.join(',')}\n`);
     const output = { file, gzip, written };
     this.outputs.set(key, output);
     return output;

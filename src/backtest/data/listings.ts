@@ -4,7 +4,8 @@ import type { LoadedMarket } from '../../config/market-block.js';
 import { formatQty, type Qty, qtyFromNumber } from '../../core/units/qty.js';
 import type { Instrument } from '../../core/venue/instrument.js';
 import { InputError } from '../../input/error.js';
-import { BINANCE_COIN_MARGINED } from '../../recordings/downloads.js';
+import { GENERATED, isInverseSymbol } from '../../recordings/downloads.js';
+import type { Naming } from '../../recordings/records.js';
 import type { Source } from '../../recordings/sources.js';
 import { optionFeeOf } from '../../venues/deribit-json-rpc/option-fee.js';
 import { commonStep, type Steps, survey } from './survey.js';
@@ -29,17 +30,20 @@ const BASE_FEES: Readonly<Record<string, Fees>> = {
   pacifica: { makerFeeBps: 1.5, takerFeeBps: 4 },
 };
 
-/** Deribit's coin-margined futures, whose recordings are sized in USD. */
-const INVERSE_SYMBOL = /^[A-Z]+-(PERPETUAL|\d{1,2}[A-Z]{3}\d\d)$/i;
 const PAIR = /^([A-Z0-9]+?)(?:[-_/]?(USD[TC]?|EUR)|[-_/]([A-Z]{3}))(?:$|[-_:])/;
 
 /** Gives each market its data, and rules from the config or, failing that, from the data. */
 export async function listMarkets(
   config: LoadedConfig,
   sources: readonly Source[],
-): Promise<{ listings: Listing[]; startMs: number }> {
+): Promise<{ listings: Listing[]; startMs: number; isGenerated: boolean }> {
   const { markets } = config;
-  const naming = namingFor(markets);
+  const nameOf = namingFor(markets);
+  let isGenerated = false;
+  const naming: Naming = (exchange, symbol) => {
+    isGenerated ||= exchange === GENERATED;
+    return nameOf?.(exchange, symbol) ?? symbol;
+  };
   let found = await survey(sources, false, naming);
   if (markets.some((market) => symbolsFor(market, markets.length, [...found.keys()]).length === 0)) {
     found = await survey(sources, true, naming);
@@ -58,7 +62,7 @@ export async function listMarkets(
     const fees = defaultFees(market, config.venues[market.venue]?.type ?? '');
     return listing(market, symbols, steps, fees);
   });
-  return { listings, startMs };
+  return { listings, startMs, isGenerated };
 }
 
 function noData(market: LoadedMarket, symbols: readonly string[]): InputError {
@@ -79,8 +83,7 @@ function listing(market: LoadedMarket, symbols: string[], steps: readonly Steps[
   const lot = given.lot ?? stepText(market, 'lot', fineEnough(seenLot, market));
   const instrument: Instrument = {
     symbol: market.symbol,
-    kind:
-      given.kind ?? (INVERSE_SYMBOL.test(name) || BINANCE_COIN_MARGINED.test(name) ? 'inverse' : 'linear'),
+    kind: given.kind ?? (isInverseSymbol(name) ? 'inverse' : 'linear'),
     base,
     // An option whose name has no quote currency is priced in its coin.
     quote: usual ?? (fees.optionFee ? base : (other ?? 'USD')),

@@ -93,7 +93,8 @@ export class GeneratedMarket {
     this.timers.close();
   }
 
-  private step(): void {
+  /** Its timer calls this. After `stop`, a caller with a clock of its own may. */
+  step(): void {
     const { updatesPerSecond, volatilityBps, tradesPerSecond, sweepsPerSecond, pickOffsPerSecond } =
       this.settings;
     const seconds = 1 / updatesPerSecond;
