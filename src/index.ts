@@ -2,7 +2,17 @@
 export { Decimal } from 'decimal.js';
 export { z } from 'zod';
 export { Volatility } from './core/book/volatility.js';
-export type { Level, MarketView, Quotes, Strategy, StrategyContext, Waiting } from './core/strategy.js';
+export type {
+  Balance,
+  Funding,
+  Level,
+  MarketView,
+  OwnFill,
+  Quotes,
+  Strategy,
+  StrategyContext,
+  Waiting,
+} from './core/strategy.js';
 export type { Side } from './core/venue/commands.js';
 export type { BookLevel, Trade } from './core/venue/events.js';
 export type { Instrument } from './core/venue/instrument.js';

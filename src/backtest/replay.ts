@@ -56,7 +56,7 @@ export class Replay {
     this.timeline = new Timeline(startMs - LEAD_IN_MS - 2 * slowestMs);
     this.sampleAtMs = startMs;
     this.engine = new Engine({ clock: this.timeline, observe: (notice) => this.observe(notice) });
-    this.engine.configure(config.markets);
+    this.engine.configure(config.markets, config.risk);
     const sizesMatter = !listings.every(readsPricesOnly);
     for (const listing of listings) {
       const lane = this.accountOf(config, listing.market.venue).list(listing, startMs);

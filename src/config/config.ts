@@ -1,4 +1,4 @@
-import type { AccountSettings, MarketSettings } from '../core/settings.js';
+import type { AccountSettings, MarketSettings, PortfolioSettings } from '../core/settings.js';
 import type { DecimalText } from '../core/venue/instrument.js';
 import type { VenueType } from '../venues/adapter.js';
 import type { Route } from '../venues/transport/network.js';
@@ -14,6 +14,7 @@ export interface Config {
   readonly journal: { readonly orderRetentionDays: number };
   /** How long a shutdown may spend confirming that our orders are gone. */
   readonly shutdownTimeoutMs: number;
+  readonly risk: PortfolioSettings;
   readonly venues: Readonly<Record<string, VenueConfig>>;
   readonly markets: readonly MarketConfig[];
   /** The same settings as plain JSON in the file's shape, with each secret masked. */

@@ -18,8 +18,8 @@ interface Difference {
   readonly to: unknown;
 }
 
-const LIVE_SECTIONS = ['log', 'journal', 'shutdownTimeoutMs'];
-const LIVE_VENUE_KEYS = ['budget', 'share', 'requestTimeoutMs', 'reconcileIntervalMs', 'rateLimit'];
+const LIVE_SECTIONS = ['risk', 'log', 'journal', 'shutdownTimeoutMs'];
+const LIVE_VENUE_KEYS = ['margin', 'budget', 'share', 'requestTimeoutMs', 'reconcileIntervalMs', 'rateLimit'];
 const FIXED_MARKET_KEYS = ['venue', 'symbol'];
 
 /** Every setting that differs between two configs. */

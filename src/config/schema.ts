@@ -15,6 +15,11 @@ export const name = z
   .string()
   .regex(/^[A-Za-z0-9][\w.-]{0,63}$/, 'must be up to 64 letters, digits, dots, dashes and underscores');
 
+const onLossLimit = z
+  .enum(['halt', 'flatten'])
+  .default('halt')
+  .describe('What a loss limit does: stop quoting, or also close the position as `ctl flatten` would.');
+
 /** The top level. Venues and markets are checked one by one, each with its own schemas. */
 export const serviceSchema = z.strictObject({
   instance: name
@@ -69,6 +74,20 @@ export const serviceSchema = z.strictObject({
     .describe(
       'How long a shutdown may spend confirming that our orders are gone. A lost Bitget request takes 31 s to rule out.',
     ),
+  risk: z
+    .strictObject({
+      maxDailyLoss: positiveDecimal
+        .optional()
+        .describe('The most that all markets together may lose in one day.'),
+      maxGrossNotional: positiveDecimal
+        .optional()
+        .describe(
+          'The most that all positions may be worth, long and short added up. Ladders are cut to it.',
+        ),
+      onLossLimit,
+    })
+    .prefault({})
+    .describe('Limits over all markets, in USD. Stablecoins count as 1.'),
   venues: z.record(z.string(), z.unknown()).describe('The accounts, each under a name of your choice.'),
   markets: z
     .array(z.unknown())
@@ -139,6 +158,25 @@ export const accountSchema = z.object({
     })
     .prefault({})
     .describe('How the rate limits are spent.'),
+  margin: z
+    .strictObject({
+      maxUsed: z
+        .number()
+        .positive()
+        .max(1)
+        .optional()
+        .describe(
+          'The most that positions and orders may hold. If absent, ladders are cut only to what the venue could accept.',
+        ),
+      maxMaintenance: z
+        .number()
+        .positive()
+        .max(1)
+        .default(0.8)
+        .describe('With more maintenance margin than this, the markets go reduce-only.'),
+    })
+    .prefault({})
+    .describe("Limits on margin, as shares of the account's equity, where the venue reports it."),
   requestTimeoutMs: periodMs
     .default(3000)
     .describe('How long a command may go unconfirmed before its order is looked up.'),
@@ -200,6 +238,7 @@ const risk = z.strictObject({
     .optional()
     .describe("The most lost in one day, in the market's P&L currency."),
   maxDrawdown: positiveDecimal.optional().describe('The most lost from the peak of P&L, in that currency.'),
+  onLossLimit,
   maxFills: rateCeiling.optional().describe('More fills than this pause the market.'),
   maxRejects: rateCeiling
     .prefault({ count: 20, intervalMs: 10_000 })

@@ -4,3 +4,8 @@ export interface Clock {
   /** Unix time, for records and for the trading day. */
   wallMs(): number;
 }
+
+/** Days since 1970, UTC. */
+export function dayOf(wallMs: number): number {
+  return Math.floor(wallMs / 86_400_000);
+}

@@ -1,13 +1,19 @@
 import { Account } from './account/account.js';
+import { dailyLossBreach, describePortfolio, notionalPool } from './account/portfolio.js';
+import { deal } from './account/shares.js';
 import type { Budget } from './budget/budget.js';
 import type { Clock } from './clock.js';
+import { flatten } from './hedging/flatten.js';
 import { Hedge } from './hedging/hedge.js';
 import { Market, type Surroundings } from './market/market.js';
 import type { Mode } from './mode.js';
 import type { Observer } from './notice.js';
 import type { VenuePort } from './port.js';
+import { DEFAULT_SLIPPAGE_BPS } from './risk/flatten.js';
 import type { Archive, SavedMarket } from './saved.js';
-import type { AccountSettings, MarketSettings } from './settings.js';
+import type { AccountSettings, LossAction, MarketSettings, PortfolioSettings } from './settings.js';
+import type { PortfolioStatus } from './status.js';
+import { qtyToNumber } from './units/index.js';
 import type { Dialect, Instrument } from './venue/index.js';
 
 /** Timeouts, staleness and loss limits are checked this often. */
@@ -29,6 +35,9 @@ export class Engine implements Surroundings {
   readonly markets = new Map<string, Market>();
   readonly archive: Archive | undefined;
   fault: string | undefined;
+  portfolio: PortfolioSettings = {};
+  /** Whether any market has been given less than it wants. */
+  private rationed = false;
   private readonly hedges = new Map<string, Hedge>();
   private configured: readonly MarketSettings[] = [];
   private readonly awaitedModes = new Map<string, { readonly mode: Mode; readonly why: string }>();
@@ -55,7 +64,8 @@ export class Engine implements Surroundings {
   }
 
   /** Takes every configured market. One that is dropped cancels its orders, and then leaves. */
-  configure(configured: readonly MarketSettings[]): void {
+  configure(configured: readonly MarketSettings[], portfolio = this.portfolio): void {
+    this.portfolio = portfolio;
     this.configured = configured;
     for (const [id, market] of this.markets) {
       const { venue, symbol } = market.settings;
@@ -104,10 +114,49 @@ export class Engine implements Surroundings {
     if (id !== undefined && !known.has(id)) throw new Error(`no market ${id} is configured`);
     for (const chosen of id === undefined ? known : [id]) {
       const market = this.markets.get(chosen);
+      market?.control.update((attempt) => attempt.stop(`the market was set to ${mode}`));
+      if (market?.mode === 'halted' && (mode === 'quoting' || mode === 'reduce-only'))
+        this.forgiveDailyLoss();
       if (market) market.setMode(mode, why);
       else if (mode !== 'paused' || this.awaitedModes.get(chosen)?.mode !== 'halted')
         this.awaitedModes.set(chosen, { mode, why });
     }
+  }
+
+  /** Pauses a market, or all, and closes their positions. Their status says how that goes. */
+  flatten(id: string | undefined, why: string, slippageBps = DEFAULT_SLIPPAGE_BPS): void {
+    const markets = [...this.markets.values()].filter(({ settings }) => (id ?? settings.id) === settings.id);
+    // One that is closing already goes on, and one that has not started is paused when it does.
+    for (const other of id === undefined ? this.configured.map((settings) => settings.id) : [id]) {
+      if (!this.markets.has(other)) this.setMode(other, 'paused', why);
+    }
+    for (const market of markets) market.setMode('paused', why);
+    flatten(markets, slippageBps, this.parts.clock.monotonicMs());
+  }
+
+  stopLoss(ids: readonly string[], why: string, action: LossAction | undefined): void {
+    const markets = [...new Set(ids)].flatMap((id) => this.markets.get(id) ?? []);
+    for (const market of markets) market.setMode('halted', why);
+    if (action === 'flatten') flatten(markets, DEFAULT_SLIPPAGE_BPS, this.parts.clock.monotonicMs());
+  }
+
+  shareOut(): void {
+    const markets = [...this.markets.values()];
+    const pools = [...this.accounts.values()].flatMap((account) => account.pools());
+    const { maxGrossNotional } = this.portfolio;
+    if (maxGrossNotional !== undefined) pools.push(notionalPool(markets, maxGrossNotional));
+    if (pools.length === 0 && !this.rationed) return;
+    const claims = markets.map((market) => {
+      const { wanted, share } = market.quoter;
+      return [market, { wanted, share, position: qtyToNumber(market.records.holdings.position) }] as const;
+    });
+    const shares = deal(new Map(claims), pools);
+    this.rationed = shares.size > 0;
+    for (const market of markets) market.setShare(shares.get(market));
+  }
+
+  status(): PortfolioStatus {
+    return describePortfolio([...this.markets.values()], this.portfolio);
   }
 
   /** While there is a fault, such as a full disk, no market quotes. */
@@ -162,6 +211,27 @@ export class Engine implements Surroundings {
       if (!this.stopping && market.clear) this.remove(market);
     }
     for (const account of this.accounts.values()) account.tick(nowMs);
+    this.checkDailyLoss();
+    this.shareOut();
+  }
+
+  private checkDailyLoss(): void {
+    if (this.portfolio.maxDailyLoss === undefined) return;
+    const markets = [...this.markets.values()].filter((market) => market.trades);
+    if (markets.every(({ mode }) => mode === 'halted')) return;
+    const breach = dailyLossBreach([...this.markets.values()], this.portfolio);
+    if (breach)
+      this.stopLoss(
+        markets.map(({ settings }) => settings.id),
+        breach,
+        this.portfolio.onLossLimit,
+      );
+  }
+
+  /** Counts the day's loss afresh when a person resumes after it, or the halt would come straight back. */
+  private forgiveDailyLoss(): void {
+    const markets = [...this.markets.values()];
+    if (dailyLossBreach(markets, this.portfolio)) for (const { losses } of markets) losses.restart('alone');
   }
 
   private remove(market: Market): void {

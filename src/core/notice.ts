@@ -2,14 +2,22 @@ import type { Hold } from './hold.js';
 import type { Mode } from './mode.js';
 import type { Order, Reason } from './orders/order.js';
 import type { PositionNotice } from './position/holdings.js';
+import type { FlattenStatus } from './risk/flatten.js';
 import type { Command, Outcome } from './venue/index.js';
 
 /** What the core tells its observers. They must return at once, and must not call back into it. */
 export type Notice = { readonly venue: string } & (
-  | { readonly type: 'link'; readonly up: boolean; readonly detail: string }
-  | { readonly type: 'query'; readonly query: 'snapshot' | 'lookup'; readonly error: string | undefined }
+  | AccountNotice
   | ({ readonly market: string } & MarketNotice)
 );
+
+export type Query = 'snapshot' | 'lookup' | 'funding';
+
+export type AccountNotice =
+  | { readonly type: 'link'; readonly up: boolean; readonly detail: string }
+  | { readonly type: 'query'; readonly query: Query; readonly error: string | undefined }
+  /** Trouble with margin or credit has begun, or is `over`. `subject` is the same for both. */
+  | { readonly type: 'warning'; readonly subject: string; readonly detail: string; readonly over: boolean };
 
 export type MarketNotice =
   /** `sinceTickMs` runs from the book update that led to the command, where one did. */
@@ -31,6 +39,8 @@ export type MarketNotice =
   | { readonly type: 'order'; readonly order: Order }
   | PositionNotice
   | { readonly type: 'mode'; readonly mode: Mode; readonly why: string }
+  /** An attempt to get flat has begun or ended. */
+  | ({ readonly type: 'flatten' } & FlattenStatus)
   /** The market stopped quoting, has another reason not to, or (without a hold) quotes again. */
   | { readonly type: 'hold'; readonly hold: Hold | undefined }
   /** Something that `Market.save` returns has changed, besides what other notices tell. */

@@ -18,8 +18,11 @@ export interface SavedMarket {
   readonly clean: boolean;
   readonly ledger: SavedLedger;
   readonly fills: SavedFills | undefined;
-  readonly mode: { readonly mode: Mode; readonly why: string };
+  readonly mode: { readonly mode: Mode; readonly why: string; readonly flattened?: boolean };
   readonly loss: SavedLoss | undefined;
+  /** Of this market alone, for the limit over all markets. */
+  readonly ownLoss?: SavedLoss | undefined;
+  readonly funding?: SavedFunding | undefined;
   /** In the base asset. */
   readonly unhedged: DecimalText;
   readonly hedgeGroup: SavedMembership | undefined;
@@ -46,6 +49,19 @@ export interface SavedLedger {
   readonly cost: DecimalText | undefined;
   readonly realised: DecimalText;
   readonly fees: DecimalText;
+  /** Received, and the part of that which was booked on a later day than its own. */
+  readonly funding?: DecimalText;
+  readonly lateFunding?: number;
+}
+
+/** Venue times. */
+export interface SavedFunding {
+  /** Earlier payments are not ours to count. */
+  readonly sinceMs: number;
+  /** Payments have been read up to here. */
+  readonly syncedMs: number;
+  /** The ids of booked payments that may be listed again, with their times. */
+  readonly booked: Readonly<Record<string, number>>;
 }
 
 /** Venue times. */

@@ -7,6 +7,24 @@ export interface AccountSettings {
   readonly requestTimeoutMs: number;
   /** How often orders, fills and positions are checked against the venue. */
   readonly reconcileIntervalMs: number;
+  readonly margin?: MarginSettings | undefined;
+}
+
+/** Shares of equity. */
+export interface MarginSettings {
+  /** The most that positions and orders may hold. Without it, ladders are cut only to what a venue could accept. */
+  readonly maxUsed?: number | undefined;
+  /** With more maintenance margin than this, the markets go reduce-only. */
+  readonly maxMaintenance: number;
+}
+
+export type LossAction = 'halt' | 'flatten';
+
+/** Over all markets, in USD. */
+export interface PortfolioSettings {
+  readonly maxDailyLoss?: DecimalText | undefined;
+  readonly maxGrossNotional?: DecimalText | undefined;
+  readonly onLossLimit?: LossAction | undefined;
 }
 
 export interface BudgetSettings {
@@ -69,6 +87,7 @@ export interface RiskSettings {
   readonly maxDistanceBps: number;
   readonly maxDailyLoss?: DecimalText | undefined;
   readonly maxDrawdown?: DecimalText | undefined;
+  readonly onLossLimit?: LossAction | undefined;
   readonly maxFills?: RateCeiling | undefined;
   readonly maxRejects: RateCeiling;
   readonly staleAfterMs: number;

@@ -2,7 +2,9 @@ import type { BudgetGauge } from './budget/budget.js';
 import type { Hold } from './hold.js';
 import type { Mode } from './mode.js';
 import type { Phase } from './orders/order.js';
-import type { BookLevel, DecimalText, Instrument, Side } from './venue/index.js';
+import type { FlattenStatus } from './risk/flatten.js';
+import type { Balance } from './strategy.js';
+import type { BookLevel, CreditLine, DecimalText, FundingRate, Instrument, Side } from './venue/index.js';
 
 /** A market at one moment, as plain JSON, for metrics, the status page and reports. */
 export interface MarketStatus {
@@ -23,6 +25,16 @@ export interface MarketStatus {
   readonly realised: DecimalText;
   readonly unrealised: DecimalText;
   readonly fees: DecimalText;
+  /** Received. Total P&L is `realised` + `unrealised` - `fees` + `funding`. */
+  readonly funding: DecimalText;
+  readonly entryPrice: number | undefined;
+  /** The venue's own figures, where it gives them. */
+  readonly markPrice: number | undefined;
+  readonly fundingRate: FundingRate | undefined;
+  readonly leverage: number | undefined;
+  readonly liquidationPrice: number | undefined;
+  /** The last attempt to get flat, until the market quotes again. */
+  readonly flatten: FlattenStatus | undefined;
   /** On a market that is hedged, in its size unit. */
   readonly unhedged: number | undefined;
   readonly maxUnhedged: DecimalText | undefined;
@@ -55,4 +67,34 @@ export interface AccountStatus {
   readonly linkUp: boolean;
   readonly backingOff: boolean;
   readonly budget: readonly BudgetGauge[];
+  readonly margin: readonly MarginStatus[];
+  /** On an account that trades on credit. */
+  readonly credit: readonly CreditLine[] | undefined;
+  /** What is wrong with its margin or credit. */
+  readonly warnings: readonly string[];
+}
+
+/** One pool of collateral. */
+export interface MarginStatus {
+  readonly pool: string;
+  readonly currency: string;
+  /** The ids of the markets that it backs. */
+  readonly markets: readonly string[];
+  readonly ageMs: number;
+  /** Undefined once they are too old to go by. */
+  readonly figures: Balance | undefined;
+}
+
+/** All markets together, in USD. */
+export interface PortfolioStatus {
+  /** After fees, and with funding. */
+  readonly pnl: number;
+  /** Followed only under `maxDailyLoss`. Negative for a gain. */
+  readonly lostToday: number | undefined;
+  readonly grossNotional: number;
+  readonly netNotional: number;
+  readonly maxDailyLoss: DecimalText | undefined;
+  readonly maxGrossNotional: DecimalText | undefined;
+  /** The ids of markets that are left out, for want of a price or of a rate to USD. */
+  readonly uncounted: readonly string[];
 }

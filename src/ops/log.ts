@@ -141,7 +141,16 @@ function logEvent(
       else log.warn(fields, 'query failed');
       return;
     case 'fill':
+      log[notice.fill.forced ? 'warn' : 'info'](fields, type);
+      return;
+    case 'funding':
       log.info(fields, type);
+      return;
+    case 'flatten':
+      log[notice.state === 'stopped' ? 'error' : 'info'](fields, type);
+      return;
+    case 'warning':
+      log[notice.over ? 'info' : 'warn'](fields, notice.over ? 'a warning has ended' : 'warning');
       return;
     case 'fee':
       log.debug(fields, type);

@@ -16,13 +16,13 @@ export interface PortParts {
 
 /** Puts an adapter's promises and exceptions into the core's terms. */
 export function portOf({ adapter, context, loop, refreshRules, onAnswer }: PortParts): VenuePort {
-  const ask = <Result>(query: () => Promise<Result>, answer: Answer<Result>): void => {
+  const ask = <Result>(query: () => Promise<Result>, answer: Answer<Result>, hear = onAnswer): void => {
     // The query starts after the core's run, so that signing it never delays an order.
     void Promise.resolve()
       .then(query)
       .catch((error: unknown) => (error instanceof Error ? error : new Error(String(error))))
       .then((result) => {
-        onAnswer(result);
+        hear(result);
         loop.deliver(() => answer(result));
       });
   };
@@ -37,7 +37,18 @@ export function portOf({ adapter, context, loop, refreshRules, onAnswer }: PortP
     }
   };
 
+  // A key may be allowed to trade and not to list payments, so a refusal here says nothing of the account.
+  const listFunding = context.access === 'trade' ? adapter.funding?.bind(adapter) : undefined;
+
   return {
+    funding:
+      listFunding &&
+      ((symbols, afterMs, answer) =>
+        ask(
+          () => listFunding(symbols, afterMs),
+          answer,
+          () => undefined,
+        )),
     send,
     refreshRules,
     newClientId: () => adapter.newClientId(),

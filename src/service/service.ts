@@ -245,7 +245,7 @@ export class Service {
 
   private commit(config: Config, listings: ReadonlyMap<string, readonly Listing[]>): void {
     this.current = config;
-    this.engine.configure(config.markets);
+    this.engine.configure(config.markets, config.risk);
     for (const [id, venue] of Object.entries(config.venues)) {
       this.links.get(id)?.configure(venue, marketsOn(config, id), listings.get(id) ?? []);
     }

@@ -80,26 +80,30 @@ export class Desk {
       this.port(),
       settings,
     );
+    this.start(markets);
+    this.account.handle({ type: 'link', up: true, detail: '' });
+    this.engine.run();
+    this.engine.run();
+  }
+
+  start(markets) {
     this.configure(markets);
     for (const [symbol, market] of Object.entries(markets)) {
       this.engine.setInstrument(symbol, { ...instrument, ...market.instrument, symbol });
       this.positions[symbol] = 0;
       this.book(1000, symbol);
     }
-    this.account.handle({ type: 'link', up: true, detail: '' });
-    this.engine.run();
-    this.engine.run();
   }
 
   configure(markets) {
     this.engine.configure(
-      Object.entries(markets).map(([id, { quote, ...market }]) => ({
+      Object.entries(markets).map(([id, { quote, onFill, ...market }]) => ({
         id,
         venue: 'v',
         symbol: id,
         fairPrice: { method: 'mid' },
         ...market,
-        strategy: quote && { fingerprint: String(++this.lastId), create: () => ({ quote }) },
+        strategy: quote && { fingerprint: String(++this.lastId), create: () => ({ quote, onFill }) },
         requote: {
           toleranceBps: 0.5,
           sizeTolerance: 0,

@@ -1,16 +1,17 @@
 import type { Budget } from '../budget/budget.js';
 import type { Clock } from '../clock.js';
 import type { Market, MarketAccount } from '../market/market.js';
-import type { Observer } from '../notice.js';
+import type { AccountNotice, Observer, Query } from '../notice.js';
 import type { VenuePort } from '../port.js';
 import { Scheduler } from '../scheduler/scheduler.js';
 import type { AccountSettings } from '../settings.js';
 import type { AccountStatus } from '../status.js';
 import { SIDES } from '../units/index.js';
 import type { AlertEvent, Dialect, VenueEvent } from '../venue/index.js';
-import { sharePlaces } from './order-cap.js';
+import { Funds } from './funds.js';
 import { Reconciler } from './reconciler.js';
 import { Requests } from './requests.js';
+import type { Pool, Stake } from './shares.js';
 
 /** One account on one venue: its markets, and the budget that they share. */
 export class Account implements MarketAccount {
@@ -19,6 +20,7 @@ export class Account implements MarketAccount {
   private readonly requests: Requests = new Requests(this, () => this.scheduler.budgetChanged());
   readonly scheduler: Scheduler<Market> = new Scheduler(this, this.requests);
   private readonly reconciler = new Reconciler(this, this.markets);
+  readonly funds: Funds = new Funds(this, this.markets);
   linkUp = false;
 
   constructor(
@@ -68,7 +70,7 @@ export class Account implements MarketAccount {
       case 'link':
         this.linkUp = event.up;
         this.reconciler.onStreamBroken();
-        this.observe({ type: 'link', venue: this.id, up: event.up, detail: event.detail });
+        this.notify({ type: 'link', up: event.up, detail: event.detail });
         break;
       case 'resync':
         this.reconciler.onStreamBroken();
@@ -77,9 +79,19 @@ export class Account implements MarketAccount {
         this.alert(event);
         break;
       case 'margin':
-      case 'leverage':
-      case 'ticker':
+        this.funds.onMargin(event);
+        break;
       case 'credit':
+        this.funds.onCredit(event.lines);
+        break;
+      case 'leverage':
+        this.markets.get(event.symbol)?.prices.onLeverage(event);
+        break;
+      case 'ticker':
+        this.markets.get(event.symbol)?.prices.onTicker(event);
+        break;
+      case 'funding':
+        this.markets.get(event.payment.symbol)?.records.holdings.bookFunding(event.payment);
         break;
       default:
         event satisfies never;
@@ -103,15 +115,36 @@ export class Account implements MarketAccount {
   tick(nowMs: number): void {
     this.requests.tick(nowMs);
     this.reconciler.tick(nowMs);
-    const { maxOrders } = this.dialect;
-    if (maxOrders !== undefined) this.shareOrderCap(maxOrders);
+    this.funds.tick(nowMs);
+    // The place that a market waits for under the account's cap comes free with no event of its own.
+    for (const market of this.dialect.maxOrders === undefined ? [] : this.markets.values()) {
+      const { records, quoter } = market;
+      if (SIDES.some((side) => records.orders[side].length < quoter.targets[side].length))
+        this.scheduler.consider(market);
+    }
     // Queries spend and free budget too, and the scheduler does not see them.
     this.scheduler.budgetChanged();
   }
 
-  onQueryAnswered(query: 'snapshot' | 'lookup', result: object): void {
+  onQueryAnswered(query: Query, result: object): void {
     const error = result instanceof Error ? result.message : undefined;
-    this.observe({ type: 'query', venue: this.id, query, error });
+    this.notify({ type: 'query', query, error });
+  }
+
+  notify(notice: AccountNotice): void {
+    this.observe({ ...notice, venue: this.id });
+  }
+
+  /** What its markets have to share. */
+  pools(): Pool<Market>[] {
+    const cap = this.dialect.maxOrders;
+    if (cap === undefined) return this.funds.pools();
+    const markets = [...this.markets.values()];
+    // A venue at its cap may refuse a hedge too.
+    const size = cap - markets.filter(({ hedging }) => hedging.sourceIds.length > 0).length;
+    const costs = new Map(markets.map((market) => [market, ({ orders }: Stake) => orders]));
+    const why = `other markets take up the account's cap of ${cap} open orders`;
+    return [{ size, priced: false, costs, why }, ...this.funds.pools()];
   }
 
   countOrders(): number {
@@ -127,27 +160,8 @@ export class Account implements MarketAccount {
       linkUp: this.linkUp,
       backingOff: this.budget.backingOff,
       budget: this.budget.gauges(),
+      ...this.funds.status(),
     };
-  }
-
-  private shareOrderCap(cap: number): void {
-    const markets = [...this.markets.values()];
-    // A venue at its cap may refuse a hedge too.
-    const places = cap - markets.filter(({ hedging }) => hedging.sourceIds.length > 0).length;
-    const shares = sharePlaces(
-      markets.map(({ quoter }) => quoter.wanted),
-      places,
-    );
-    const why = `other markets take up the account's cap of ${cap} open orders`;
-    markets.forEach((market, index) => {
-      const share = shares?.[index];
-      market.setShare(share && { ...share, why });
-      // The place that it waits for comes free with no event of its own.
-      const waiting = SIDES.some(
-        (side) => market.records.orders[side].length < market.quoter.targets[side].length,
-      );
-      if (waiting) this.scheduler.consider(market);
-    });
   }
 
   private alert({ symbol, detail, pauseMs }: AlertEvent): void {

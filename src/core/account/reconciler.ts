@@ -2,6 +2,7 @@ import type { AccountLink } from '../market/account-link.js';
 import type { Market } from '../market/market.js';
 import { retryDelayMs } from '../retry.js';
 import type { Snapshot } from '../venue/index.js';
+import type { Funds } from './funds.js';
 
 /** Snapshots are costly, and a second opinion needs fills in transit to have arrived. */
 const SPACING_MS = 1200;
@@ -25,7 +26,7 @@ export class Reconciler {
   private epoch = 0;
 
   constructor(
-    private readonly account: AccountLink & { readonly linkUp: boolean },
+    private readonly account: AccountLink & { readonly linkUp: boolean; readonly funds: Funds },
     private readonly markets: ReadonlyMap<string, Market>,
   ) {}
 
@@ -71,6 +72,7 @@ export class Reconciler {
       const settled =
         !(result instanceof Error) && this.apply(result, questions, nowMs, epoch === this.epoch);
       for (const { market, askedAt } of questions) market.records.orders.endQuery(askedAt);
+      if (!(result instanceof Error)) this.account.funds.readFunding(result.takenAtMs);
       this.inconclusive = settled ? 0 : this.inconclusive + 1;
       if (!settled || behind) this.request();
       const delayMs = settled ? SPACING_MS / 4 : Math.max(SPACING_MS, retryDelayMs(this.inconclusive));

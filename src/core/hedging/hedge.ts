@@ -3,6 +3,7 @@ import type { Market } from '../market/market.js';
 import type { PlaceStep } from '../orders/step.js';
 import { worth } from '../position/ledger.js';
 import type { Pnls } from '../risk/loss-limits.js';
+import { takeOrder } from '../risk/take.js';
 import type { Formation, SavedMarket } from '../saved.js';
 import type { MarketSettings } from '../settings.js';
 import {
@@ -18,7 +19,7 @@ import {
 } from '../units/index.js';
 import type { Side } from '../venue/index.js';
 import { Membership, sameStamp } from './membership.js';
-import { takeOrder } from './order.js';
+import { convert, legPnl } from './pnl.js';
 import { differentAssets, fromBase, toBase } from './sizes.js';
 
 /**
@@ -77,6 +78,14 @@ export class Hedge implements Hedging {
     return fromBase(this.market, (this.outlet ?? this).balance);
   }
 
+  get memberIds(): string[] {
+    return [...this.group.keys()];
+  }
+
+  get largestHedge(): Qty {
+    return fromBase(this.market, this.sourceLimits.reduce(maxQty, 0n));
+  }
+
   get outletReady(): boolean {
     return this.outlet?.ready === true;
   }
@@ -92,8 +101,8 @@ export class Hedge implements Hedging {
   /** The limit must hold if every order in the group fills. An outlet's own quotes keep to the smallest limit. */
   room(side: Side): Qty | undefined {
     const { market, sources } = this;
-    const limits = sources.map((source) => toBase(source.market, source.market.limits.maxUnhedged ?? 0n));
-    const limit = sources.length > 0 ? fromBase(market, limits.reduce(minQty)) : market.limits.maxUnhedged;
+    const limit =
+      sources.length > 0 ? fromBase(market, this.sourceLimits.reduce(minQty)) : market.limits.maxUnhedged;
     if (limit === undefined) return undefined;
     const outlet = sources.length > 0 ? this : this.outlet;
     let claims = 0n;
@@ -123,27 +132,44 @@ export class Hedge implements Hedging {
       ...sources.map((source) => source.market.settings.hedge?.maxSlippageBps ?? 0),
     );
     const size = minQty(absQty(this.unhedged), market.room(side, 'take'));
-    return takeOrder({ side, size, touch, slippageBps, fair }, market.grid, market.limits);
+    return takeOrder({ reason: 'hedge', side, size, touch, slippageBps, fair }, market.grid, market.limits);
   }
 
-  /** A leg without a price is valued at ours, since its last price would not offset the others' moves. */
-  pnls(kind: 'steady' | 'latest', ourPrice: number): Pnls {
-    const unit = this.market.grid.instrument.kind === 'inverse' ? ourPrice : 1;
-    const pnlOf = ({ prices: { fair, steady }, records, grid }: Market): number => {
-      const price = (kind === 'steady' ? fair && steady.value : fair) ?? ourPrice;
-      const pnl = records.pnl(price);
-      return (grid.instrument.kind === 'inverse' ? pnl * price : pnl) / unit;
-    };
-    return new Map(
-      [...this.group].map(([id, leg]) => [id, leg?.market.life.caughtUp ? pnlOf(leg.market) : undefined]),
+  pnls(kind: 'steady' | 'latest', price: number): Pnls {
+    const pnlOf = (leg: Hedge | undefined): number | undefined =>
+      leg && legPnl(leg.market, kind, this.market, price);
+    return new Map([...this.group].map(([id, leg]) => [id, pnlOf(leg)]));
+  }
+
+  lateFunding(price: number): number {
+    return this.members.reduce(
+      (sum, leg) => sum + convert(leg.records.holdings.ledger.lateFunding, leg, price, this.market, price),
+      0,
     );
   }
 
+  groupPrices(): { steady: number; latest: number } | undefined {
+    if (![...this.group.values()].every((member) => member?.market.life.caughtUp)) return undefined;
+    for (const { prices } of [this.market, ...this.members]) {
+      if (prices.fair !== undefined && prices.steady.value !== undefined)
+        return { steady: prices.steady.value, latest: prices.fair };
+    }
+    return undefined;
+  }
+
   onTraded(size: Qty, price: number): void {
-    const { grid, life } = this.market;
+    const { grid, life, control } = this.market;
     if (!this.member) return;
     const amount = grid.instrument.kind === 'inverse' ? qtyFromDecimal(worth('inverse', size, price)) : size;
     this.add(life.caughtUp ? amount : this.membership.onOldTrade(amount));
+    if (!control.flattened) return;
+    // The position that is being closed may never have been hedged. Hedging its close would open a new one.
+    const net = this.members.reduce(
+      (sum, member) => sum + toBase(member, member.records.holdings.position),
+      0n,
+    );
+    const { balance } = this.outlet ?? this;
+    this.add(maxQty(minQty(0n, net), minQty(balance, maxQty(0n, net))) - balance);
   }
 
   onHeld(): void {
@@ -154,6 +180,15 @@ export class Hedge implements Hedging {
     return { unhedged: formatQty(this.balance), hedgeGroup: this.membership.save(this.market.life.caughtUp) };
   }
 
+  /** Each source's `maxUnhedged`, in the base asset. */
+  private get sourceLimits(): Qty[] {
+    return this.sources.map(({ market }) => toBase(market, market.limits.maxUnhedged ?? 0n));
+  }
+
+  private get members(): Market[] {
+    return [...this.group.values()].flatMap((member) => member?.market ?? []);
+  }
+
   private get member(): boolean {
     return this.market.settings.hedge !== undefined || this.grouped;
   }
@@ -162,6 +197,7 @@ export class Hedge implements Hedging {
   private get ready(): boolean {
     const { market } = this;
     if (market.account.clock.monotonicMs() < market.records.settledAtMs || market.obstacle()) return false;
+    if (market.control.closing?.goal === 'position') return false;
     if (this.membership.standing.stage === 'waiting' || this.mismatch !== undefined) return false;
     this.balanceTrusted ||=
       market.grid.fit(absQty(this.unhedged), market.mark ?? 0) === 0n ||

@@ -1,6 +1,8 @@
 import type { Clock } from '../clock.js';
+import type { Query } from '../notice.js';
 import type { VenuePort } from '../port.js';
 import type { AccountSettings } from '../settings.js';
+import type { Balance } from '../strategy.js';
 import type { Dialect } from '../venue/index.js';
 
 /** What the parts of a market use of its account. */
@@ -9,7 +11,8 @@ export interface AccountLink {
   readonly port: VenuePort;
   readonly dialect: Dialect;
   readonly settings: AccountSettings;
+  readonly funds: { balanceOf(symbol: string): Balance | undefined };
   /** Asks for a snapshot, without holding up quoting. */
   reconcile(): void;
-  onQueryAnswered(query: 'snapshot' | 'lookup', result: object): void;
+  onQueryAnswered(query: Query, result: object): void;
 }

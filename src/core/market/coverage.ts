@@ -1,10 +1,7 @@
-/** How well a market's orders match its targets, for status pages and scores. */
-import type { Book } from '../book/book.js';
 import type { Targets } from '../orders/step.js';
 import type { OrderStore } from '../orders/store.js';
-import type { MarketStatus, SideStatus } from '../status.js';
-import { qtyToNumber, SIDES, signOf } from '../units/index.js';
-import type { Side } from '../venue/index.js';
+import type { MarketStatus } from '../status.js';
+import { SIDES } from '../units/index.js';
 
 export function measureCoverage(
   targets: Targets,
@@ -25,27 +22,4 @@ export function measureCoverage(
     quoteErrorBps:
       measured.length > 0 ? measured.reduce((sum, error) => sum + error) / measured.length : undefined,
   };
-}
-
-export function describeSides(
-  targets: Targets,
-  orders: OrderStore,
-  book: Book,
-  depth: number,
-): MarketStatus['sides'] {
-  const describe = (side: Side): SideStatus => ({
-    book: book[side].top(depth),
-    targets: targets[side].map(({ price, size }) => [price, qtyToNumber(size)]),
-    orders: orders[side]
-      .filter((order) => order.counted)
-      .sort((a, b) => (b.price - a.price) * signOf(side))
-      .map(({ clientId, price, open, phase, request }) => ({
-        clientId,
-        price,
-        open: qtyToNumber(open),
-        phase,
-        inFlight: !!request,
-      })),
-  });
-  return { bid: describe('bid'), ask: describe('ask') };
 }

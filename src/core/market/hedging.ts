@@ -7,10 +7,13 @@ import type { Side } from '../venue/index.js';
 /** What a market asks of its hedge group. A market that is not hedged is a group of one. */
 export interface Hedging {
   readonly grouped: boolean;
+  readonly memberIds: readonly string[];
   /** The markets that are hedged on this one. */
   readonly sourceIds: readonly string[];
   /** What the group has left to hedge, in this market's size unit. */
   readonly unhedged: Qty;
+  /** The most that this market may have to hedge at once, in its size unit. */
+  readonly largestHedge: Qty;
   /** Whether the market that takes this one's hedges can trade. */
   readonly outletReady: boolean;
   /** How much this market may quote on one side under `maxUnhedged`. Undefined without that limit. */
@@ -19,6 +22,10 @@ export interface Hedging {
   order(): PlaceStep | undefined;
   /** Each member's P&L in this market's currency. A member without a price of that `kind` is valued at `price`. */
   pnls(kind: 'steady' | 'latest', price: number): Pnls;
+  /** The group's funding that was booked on a later day than its own, in this market's currency. */
+  lateFunding(price: number): number;
+  /** This market's prices, or another member's. Undefined until all members have caught up. */
+  groupPrices(): { readonly steady: number; readonly latest: number } | undefined;
   onTraded(size: Qty, price: number): void;
   /** This market cannot trade, so it takes no hedges. */
   onHeld(): void;

@@ -17,6 +17,10 @@ export class Life {
     return this.state.stage === 'leaving';
   }
 
+  get trading(): boolean {
+    return this.state.stage === 'trading';
+  }
+
   /** Whether the venue has confirmed the position at least once in this run. */
   get caughtUp(): boolean {
     return this.trust.stage !== 'starting';

@@ -3,17 +3,18 @@ import type { Mode } from '../mode.js';
 import type { MarketNotice, Observer } from '../notice.js';
 import type { Issued } from '../orders/commands.js';
 import type { Order } from '../orders/order.js';
-import type { Step, Verdict } from '../orders/step.js';
+import type { PlaceStep, Step, Verdict } from '../orders/step.js';
 import { Quoter, type Share } from '../quoting/quoter.js';
 import { Breakers } from '../risk/breakers.js';
 import { checkStep, type Exposure, pastLimits, roomForQuotes } from '../risk/exposure.js';
-import { type Limits, limitsOf, positionRoom } from '../risk/limits.js';
-import { LossLimits } from '../risk/loss-limits.js';
+import type { Flatten, Remainder } from '../risk/flatten.js';
+import { closureOf, type Limits, limitsOf, positionRoom } from '../risk/limits.js';
 import type { Archive, SavedMarket } from '../saved.js';
 import { Planner } from '../scheduler/planner.js';
-import type { MarketSettings } from '../settings.js';
+import type { LossAction, MarketSettings, PortfolioSettings } from '../settings.js';
 import type { MarketStatus } from '../status.js';
-import { absQty, formatQty, Grid, minQty, parseQty, type Qty, qtyToNumber, signed } from '../units/index.js';
+import type { Strategy, StrategyContext } from '../strategy.js';
+import { absQty, formatQty, Grid, minQty, parseQty, type Qty, signed } from '../units/index.js';
 import {
   ABOUT_RULES,
   type Fill,
@@ -23,10 +24,13 @@ import {
   type Trade,
 } from '../venue/index.js';
 import type { AccountLink } from './account-link.js';
-import { describeSides, measureCoverage } from './coverage.js';
+import { Control } from './control.js';
+import { measureCoverage } from './coverage.js';
+import { describeMarket } from './describe.js';
 import type { Hedging } from './hedging.js';
 import { Life } from './life.js';
 import { Lookups } from './lookups.js';
+import { Losses } from './losses.js';
 import { Prices } from './prices.js';
 import { type Reading, reconcile } from './reconcile.js';
 import { Records } from './records.js';
@@ -43,6 +47,10 @@ export interface Surroundings {
   readonly markets: ReadonlyMap<string, Market>;
   readonly archive: Archive | undefined;
   readonly fault: string | undefined;
+  readonly portfolio: PortfolioSettings;
+  /** Works out again how many levels each market may have. */
+  shareOut(): void;
+  stopLoss(ids: readonly string[], why: string, action: LossAction | undefined): void;
   hedgingFor(market: Market, saved: SavedMarket | undefined): Hedging;
 }
 
@@ -56,16 +64,18 @@ export class Market {
   private readonly lookups: Lookups;
   readonly planner: Planner;
   private readonly breakers: Breakers;
-  private readonly losses: LossLimits;
+  readonly control: Control;
+  readonly losses: Losses;
   private readonly exposure: Exposure;
 
   grid: Grid;
   limits: Limits;
-  mode: Mode;
-  private modeWhy: string;
   /** What has to be worked out again. New quotes need a new plan too. */
   outdated: 'quotes' | 'plan' | undefined = 'quotes';
   private quotedAtMs = 0;
+  /** The last hold that observers were told of, and what the market's share was worked out from. */
+  private noticedHold: Hold['code'] | undefined = this.quoter.hold?.code;
+  private sharedFor = { levels: 0, position: 0n };
 
   constructor(
     readonly account: MarketAccount,
@@ -76,14 +86,13 @@ export class Market {
     const saved = engine.archive?.load(settings);
     this.grid = new Grid(instrument);
     this.limits = limitsOf(settings);
-    this.mode = saved?.mode.mode ?? 'quoting';
-    this.modeWhy = saved?.mode.why ?? '';
+    this.control = new Control(saved?.mode, (notice) => this.notify(notice));
     this.records = new Records(account, this, saved, engine.archive);
     this.lookups = new Lookups(account, this.records, this);
     this.prices = new Prices(account, this, this.records, (id) => engine.markets.get(id)?.prices);
     this.hedging = engine.hedgingFor(this, saved);
     this.breakers = new Breakers(account.clock);
-    this.losses = new LossLimits(saved?.loss);
+    this.losses = new Losses(account.clock, this, saved);
     const { orders } = this.records;
     this.exposure = { orders, room: this.room.bind(this), accountOrders: () => account.countOrders() };
     const pastLimit = (side: Side): boolean => pastLimits(side, this.exposure, this);
@@ -102,7 +111,7 @@ export class Market {
     if (this.outdated === 'quotes') this.quote();
     if (this.outdated) {
       const rules = { grid: this.grid, amend: this.dialect.amend, requote: this.settings.requote };
-      this.planner.plan(this.quoter.targets, this.hedging.order(), rules, nowMs);
+      this.planner.plan(this.quoter.targets, this.take(nowMs), rules, nowMs);
       this.outdated = undefined;
     }
     return this.planner.steps;
@@ -110,14 +119,27 @@ export class Market {
 
   private quote(): void {
     const { quoter, prices, settings, grid } = this;
-    const before = quoter.hold?.code;
     this.quotedAtMs = this.account.clock.monotonicMs();
     const fair = prices.updateFair();
     if (fair !== undefined) this.breakers.onFair(fair, settings.risk);
-    const hold = this.obstacle();
+    const hold = this.control.closing ? this.control.hold : this.obstacle();
     if (hold) quoter.withdraw(hold);
     else if (fair !== undefined) quoter.quote(prices.context(fair), settings, grid, this.bounds);
-    if (quoter.hold?.code !== before) this.notify({ type: 'hold', hold: quoter.hold });
+    // Waiting for the next tick would let a new or refilled ladder out before it has been cut to its share.
+    const levels = quoter.wanted.bid.length + quoter.wanted.ask.length;
+    const { position } = this.records.holdings;
+    if (levels > this.sharedFor.levels || position !== this.sharedFor.position) this.engine.shareOut();
+    this.sharedFor = { levels, position };
+    if (quoter.hold?.code === this.noticedHold) return;
+    this.noticedHold = quoter.hold?.code;
+    this.notify({ type: 'hold', hold: quoter.hold });
+  }
+
+  /** The order that should trade at once: one that closes the position, or else a hedge. */
+  private take(nowMs: number): PlaceStep | undefined {
+    const { closing } = this.control;
+    if (closing?.goal !== 'position') return this.hedging.order();
+    return closing.order(this.remainder(closing), this.grid, this.limits, nowMs);
   }
 
   private readonly bounds = {
@@ -157,7 +179,9 @@ export class Market {
     this.account.observe({ type: 'order', order, venue: this.settings.venue, market: this.settings.id });
   }
 
-  onFillBooked({ side, size, price }: Fill, order: Order | undefined): void {
+  onFillBooked({ side, size, price, fee, maker, forced }: Fill, order: Order | undefined): void {
+    if (forced && forced !== 'delivery')
+      this.setMode('halted', `the venue closed ${size} of the position at ${price} by ${forced}`);
     const nowMs = this.account.clock.monotonicMs();
     this.hedging.onTraded(signed(side, parseQty(size)), Number(price));
     if (order?.intent !== 'take') {
@@ -165,17 +189,14 @@ export class Market {
       this.breakers.onFill(this.settings.risk);
     }
     this.planner.refusals.onFill(side, nowMs);
+    const fill = { side, price: Number(price), size: Number(size), fee: Number(fee), maker, forced };
+    this.tell(this.mark, (strategy, context) => strategy.onFill?.(fill, context()));
     this.checkLosses();
     this.invalidate('quotes');
   }
 
   onTrade(trade: Trade): void {
-    const { fair } = this.prices;
-    const failure =
-      fair === undefined ? undefined : this.quoter.onTrade(trade, () => this.prices.context(fair));
-    if (!failure) return;
-    this.pause(failure, this.settings.risk.pauseMs);
-    this.invalidate('quotes');
+    this.tell(this.prices.fair, (strategy, context) => strategy.onTrade?.(trade, context()));
   }
 
   onStreamBroken(): void {
@@ -197,8 +218,7 @@ export class Market {
 
   onUnexplainedTrade(size: Qty, price: number): void {
     this.hedging.onTraded(size, price);
-    const onlyGivesPrices = !this.settings.strategy && this.limits.maxPosition === 0n;
-    if (onlyGivesPrices || absQty(size) <= this.limits.maxPositionDifference) return;
+    if (!this.trades || absQty(size) <= this.limits.maxPositionDifference) return;
     const why = `the venue's position differed from ours by ${formatQty(size)}, with no fill to explain it`;
     this.setMode('halted', why);
   }
@@ -228,12 +248,9 @@ export class Market {
   }
 
   setMode(mode: Mode, why: string): void {
-    // A halt keeps its first cause, and only a person's resume or reduce-only lifts it.
-    if (mode === this.mode || (this.mode === 'halted' && mode === 'paused')) return;
-    if (this.mode === 'halted') this.losses.restart();
-    this.mode = mode;
-    this.modeWhy = why;
-    this.notify({ type: 'mode', mode, why });
+    const halted = this.mode === 'halted';
+    if (!this.control.set(mode, why)) return;
+    if (halted) this.losses.restart('group');
     this.invalidate('quotes');
   }
 
@@ -244,8 +261,10 @@ export class Market {
   tick(nowMs: number): void {
     const { prices, settings } = this;
     this.lookups.tick(nowMs);
-    const reading = this.limits.onLosses || this.hedging.grouped ? prices.read() : undefined;
-    if (reading) prices.steady.sample(reading, nowMs);
+    prices.tick(nowMs);
+    if (this.control.closing) this.invalidate('quotes');
+    this.control.update((flatten) => flatten.review(this.remainder(flatten), this.grid, nowMs));
+    this.losses.samplePrice(this.engine.portfolio, nowMs);
     this.checkLosses();
     const cause = this.life.leaving ? undefined : prices.feed.refreshDue(settings.risk);
     if (cause) this.account.port.refreshBook(settings.symbol, cause);
@@ -260,20 +279,18 @@ export class Market {
 
   /** What keeps the market from sending anything but cancels. */
   obstacle(): Hold | undefined {
-    const { life, mode } = this;
-    if (life.state.stage === 'leaving') return { code: 'stopping', detail: 'it is stopping' };
-    if (mode === 'halted' || mode === 'paused') return { code: mode, detail: this.modeWhy };
-    if (this.engine.fault !== undefined) return { code: 'fault', detail: this.engine.fault };
-    if (!this.account.linkUp) return { code: 'disconnected', detail: 'not connected to the venue' };
-    if (life.state.stage !== 'trading' || this.records.recovering) {
+    const { life, control, account, engine } = this;
+    if (life.leaving) return { code: 'stopping', detail: 'it is stopping' };
+    if (control.hold && !control.closing) return control.hold;
+    if (engine.fault !== undefined) return { code: 'fault', detail: engine.fault };
+    if (!account.linkUp) return { code: 'disconnected', detail: 'not connected to the venue' };
+    if (!life.trading || this.records.recovering) {
       return { code: 'reconciling', detail: 'checking orders, fills and the position against the venue' };
     }
-    const { awaited } = this.losses;
-    if (awaited !== undefined && this.settings.strategy) {
-      return { code: 'reconciling', detail: `its loss limits count ${awaited}, which is not running yet` };
-    }
-    const { tradable, obstacle = 'the venue has closed this market' } = this.grid.instrument;
-    const closure = tradable ? this.planner.refusals.closure(this.account.clock.monotonicMs()) : obstacle;
+    if (this.losses.hold && this.settings.strategy) return this.losses.hold;
+    const closure =
+      closureOf(this.grid.instrument, account.clock) ??
+      this.planner.refusals.closure(account.clock.monotonicMs());
     if (closure !== undefined) return { code: 'not-tradable', detail: closure };
     return this.breakers.hold ?? this.prices.problem();
   }
@@ -282,6 +299,15 @@ export class Market {
   room(side: Side, intent: Order['intent']): Qty {
     const room = positionRoom(side, this.records.holdings.position, this.mode, this.limits);
     return intent === 'take' ? room : minQty(room, this.hedging.room(side) ?? room);
+  }
+
+  get mode(): Mode {
+    return this.control.mode;
+  }
+
+  /** False for a market that only gives prices. */
+  get trades(): boolean {
+    return this.settings.strategy !== undefined || this.limits.maxPosition > 0n;
   }
 
   get dialect(): AccountLink['dialect'] {
@@ -307,44 +333,57 @@ export class Market {
   }
 
   status(depth: number): MarketStatus {
-    const { settings, mark, quoter, records, prices } = this;
-    return {
-      id: settings.id,
-      venue: settings.venue,
-      instrument: this.grid.instrument,
-      mode: this.mode,
-      hold: quoter.hold,
-      heldBack: this.planner.refusals.describe(this.account.clock.monotonicMs()),
-      fair: mark,
-      feedAgeMs: prices.feed.ageMs,
-      ...records.holdings.ledger.describe(mark),
-      maxPosition: settings.risk.maxPosition,
-      unhedged: settings.hedge && qtyToNumber(this.hedging.unhedged),
-      maxUnhedged: settings.hedge?.maxUnhedged,
-      ...this.coverage(),
-      maxOrdersPerSide: this.dialect.maxOrdersPerSide,
-      sides: describeSides(quoter.targets, records.orders, prices.feed.book, depth),
-    };
+    return describeMarket(this, depth, this.account.clock.monotonicMs());
   }
 
   save(): SavedMarket {
-    const mode = { mode: this.mode, why: this.modeWhy };
-    return { mode, loss: this.losses.marks, ...this.records.save(this.clear), ...this.hedging.save() };
+    return {
+      mode: this.control.save(),
+      ...this.losses.save(),
+      ...this.records.save(this.clear),
+      ...this.hedging.save(),
+    };
   }
 
   notify(notice: MarketNotice): void {
     this.account.observe(Object.assign(notice, { venue: this.settings.venue, market: this.settings.id }));
   }
 
+  private remainder({ goal }: Flatten): Remainder {
+    const { holdings, orders, settledAtMs } = this.records;
+    const amount = goal === 'position' ? holdings.position : this.hedging.unhedged;
+    const unsettled = orders.all.length > 0 || this.account.clock.monotonicMs() < settledAtMs;
+    // A market with nothing to close needs no price, only a position that the venue has confirmed.
+    const hold = amount === 0n && this.life.trading ? undefined : this.obstacle()?.detail;
+    return {
+      amount,
+      fair: this.prices.fair,
+      waitingFor: hold ?? (unsettled ? 'an order may still fill' : undefined),
+    };
+  }
+
+  private tell(
+    price: number | undefined,
+    news: (strategy: Strategy, context: () => StrategyContext) => void,
+  ): void {
+    const failure =
+      price === undefined
+        ? undefined
+        : this.quoter.tell((strategy) => news(strategy, () => this.prices.context(price)));
+    if (!failure) return;
+    this.pause(failure, this.settings.risk.pauseMs);
+    this.invalidate('quotes');
+  }
+
   private checkLosses(): void {
-    const { fair, steady } = this.prices;
-    // It does not trade in other states, and a P&L with fills missing would show gains and losses never made.
-    const trading = this.mode !== 'halted' && this.life.state.stage === 'trading';
-    if (!this.limits.onLosses) this.losses.restart();
-    if (this.limits.onLosses && trading && fair !== undefined && steady.value !== undefined) {
-      const [pnls, latest] = [this.hedging.pnls('steady', steady.value), this.hedging.pnls('latest', fair)];
-      const breach = this.losses.check(pnls, latest, this.account.clock.wallMs(), this.settings.risk);
-      if (breach) this.setMode('halted', breach);
-    } else this.losses.skip();
+    const { id, risk } = this.settings;
+    const breach = this.losses.check(risk, this.engine.portfolio);
+    // Closing one leg of a hedge would leave the others open.
+    if (breach)
+      this.engine.stopLoss(
+        risk.onLossLimit === 'flatten' ? [id, ...this.hedging.memberIds] : [id],
+        breach,
+        risk.onLossLimit,
+      );
   }
 }

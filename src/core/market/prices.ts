@@ -4,11 +4,13 @@ import type { Hold } from '../hold.js';
 import type { Limits } from '../risk/limits.js';
 import { SteadyPrice } from '../risk/steady-price.js';
 import type { FairPriceSettings, MarketSettings } from '../settings.js';
-import type { MarketView, StrategyContext } from '../strategy.js';
+import type { Balance, Funding, MarketView, StrategyContext } from '../strategy.js';
 import { type Grid, qtyToNumber, SIDES } from '../units/index.js';
-import type { BookEvent, BookLevel, Side } from '../venue/index.js';
+import type { BookEvent, BookLevel, LeverageEvent, Side, TickerEvent } from '../venue/index.js';
 import type { AccountLink } from './account-link.js';
 import type { Records } from './records.js';
+
+const TICKER_STALE_MS = 120_000;
 
 export interface PricesOwner {
   readonly settings: MarketSettings;
@@ -29,6 +31,12 @@ export class Prices {
   mark: number | undefined;
   /** When the oldest book update that has not been acted on came in. */
   updatedAtMs: number | undefined;
+  /** The venue's own figures. The ticker is dropped once it is old. */
+  ticker: TickerEvent | undefined;
+  terms: LeverageEvent | undefined;
+  private tickerAtMs = 0;
+  private funding: Funding | undefined;
+  private balance: Balance | undefined;
   /** Markets whose quotes depend on this book. */
   private readonly followers = new Set<Prices>();
 
@@ -50,6 +58,29 @@ export class Prices {
   onBookLost(detail: string): void {
     this.feed.lose(detail);
     this.invalidateWithFollowers();
+  }
+
+  onTicker(ticker: TickerEvent): void {
+    const { clock } = this.account;
+    const { funding } = ticker;
+    this.ticker = ticker;
+    this.tickerAtMs = clock.monotonicMs();
+    this.funding = funding && {
+      ...funding,
+      dueAtMs: funding.dueAtMs && funding.dueAtMs - clock.wallMs() + this.tickerAtMs,
+    };
+  }
+
+  onLeverage(terms: LeverageEvent): void {
+    this.terms = terms;
+  }
+
+  /** Keeps the slow figures that a strategy reads up to date, so that a book update need not. */
+  tick(nowMs: number): void {
+    this.balance = this.account.funds.balanceOf(this.owner.settings.symbol);
+    if (nowMs - this.tickerAtMs <= TICKER_STALE_MS) return;
+    this.ticker = undefined;
+    this.funding = undefined;
   }
 
   onActedOn(): void {
@@ -107,6 +138,10 @@ export class Prices {
       fair,
       position: qtyToNumber(this.records.holdings.position),
       maxPosition: qtyToNumber(this.owner.limits.maxPosition),
+      entryPrice: this.records.holdings.ledger.entryPrice,
+      markPrice: this.ticker?.markPrice,
+      funding: this.funding,
+      balance: this.balance,
       nowMs: this.account.clock.monotonicMs(),
       levels: this.levels,
       market: this.viewOf,

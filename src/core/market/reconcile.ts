@@ -1,6 +1,9 @@
-import { parseQty, type Qty } from '../units/index.js';
-import type { PositionReport, Snapshot } from '../venue/index.js';
+import { type Grid, parseQty, type Qty } from '../units/index.js';
+import type { Dialect, PositionReport, Snapshot } from '../venue/index.js';
 import type { Records } from './records.js';
+
+/** After expiry, the venue gets this long to list the delivery before its position is taken on trust. */
+const DELIVERY_WAIT_MS = 600_000;
 
 /** A market's part of an account snapshot, and when it was asked for. */
 export interface Reading extends Omit<Snapshot, 'positions'> {
@@ -12,7 +15,8 @@ export interface Reading extends Omit<Snapshot, 'positions'> {
 
 export interface Owner {
   readonly mark: number | undefined;
-  readonly dialect: { readonly settlesPositions: boolean };
+  readonly dialect: Pick<Dialect, 'settlesPositions' | 'hasFillHistory'>;
+  readonly grid: Grid;
   onUnexplainedTrade(size: Qty, price: number): void;
 }
 
@@ -34,9 +38,11 @@ export function reconcile(records: Records, reading: Reading, owner: Owner): boo
     // The fills of an order whose state is unknown could yet explain the difference.
     if (unknown || records.ids.inherited.size > 0 || !(price > 0)) return false;
     const difference = venues - holdings.position;
-    const { settlesPositions } = owner.dialect;
-    holdings.adopt(difference, price, settlesPositions ? 'settlement' : 'unexplained');
-    if (!settlesPositions) owner.onUnexplainedTrade(difference, price);
+    const expiredMs = reading.takenAtMs - (owner.grid.instrument.expiresAtMs ?? Number.POSITIVE_INFINITY);
+    if (expiredMs >= 0 && expiredMs < DELIVERY_WAIT_MS && owner.dialect.hasFillHistory) return false;
+    const settled = owner.dialect.settlesPositions || expiredMs >= 0;
+    holdings.adopt(difference, price, settled ? 'settlement' : 'unexplained');
+    if (!settled) owner.onUnexplainedTrade(difference, price);
   }
 
   // The positions agree, so fills that an old order still waits for were booked without its name.

@@ -86,12 +86,15 @@ export class Records {
   }
 
   /** `clear` says that no order is left, so no reserved id can be in use. */
-  save(clear: boolean): Pick<SavedMarket, 'clean' | 'ledger' | 'fills' | 'orders' | 'reservedIds'> {
+  save(
+    clear: boolean,
+  ): Pick<SavedMarket, 'clean' | 'ledger' | 'fills' | 'funding' | 'orders' | 'reservedIds'> {
     const { holdings, inference, ids } = this;
     return {
       clean: clear && this.account.clock.monotonicMs() >= this.settledAtMs,
       ledger: holdings.ledger.save(),
       fills: holdings.fills.save(),
+      funding: holdings.funding.save(),
       orders: inference ? this.orders.all.map((order) => inference.save(order)) : [],
       reservedIds: clear ? [...ids.inherited] : ids.save(),
     };
@@ -116,12 +119,17 @@ export class Records {
     else this.inferFill(order);
   }
 
-  onFill(fill: Fill): void {
-    const order = this.tracker.owner(fill);
+  onFill(reported: Fill): void {
+    const order = this.tracker.owner(reported);
+    // Whatever the venue has marked it as, a fill on our own order was not forced on us.
+    const fill = order && reported.forced ? { ...reported, forced: undefined } : reported;
     if (!order || !this.inference?.covers(order, fill)) this.book(fill, order, false);
   }
 
-  /** Fills that order reports have shown and that have yet to arrive count too, at their orders' prices. */
+  /**
+   * P&L as a day's loss is measured, so without funding that belongs to an earlier day. Fills that order reports
+   * have shown and that have yet to arrive count too, at their orders' prices.
+   */
   pnl(mark: number): number {
     let unbooked = 0;
     for (const { side, price, reported, booked } of this.orders.all) {
@@ -129,7 +137,7 @@ export class Records {
       const gain = this.owner.grid.instrument.kind === 'inverse' ? 1 / price - 1 / mark : mark - price;
       unbooked += qtyToNumber(signed(side, reported - booked)) * gain;
     }
-    return this.holdings.ledger.pnl(mark) + unbooked;
+    return this.holdings.ledger.pnl(mark) - this.holdings.ledger.lateFunding + unbooked;
   }
 
   /** For an order that closed with more filled than has been booked. */

@@ -47,7 +47,13 @@ export class Commands {
       const order = create(this.ids.next(), step.intent, quote);
       const { clientId, intent } = order;
       const size = formatQty(wanted);
-      const command = this.sent(order, { action: 'place', id, symbol, side, clientId, intent, price, size });
+      const terms = {
+        intent,
+        price,
+        size,
+        ...(step.reason === 'flatten' && ({ reduceOnly: true } as const)),
+      };
+      const command = this.sent(order, { action: 'place', id, symbol, side, clientId, ...terms });
       return { step, command, order, created: order };
     }
 

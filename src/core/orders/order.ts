@@ -20,7 +20,9 @@ export type Reason =
   /** A command on the order was refused, or did not show the effect that it should. */
   | 'unconfirmed'
   | 'unsafe'
-  | 'hedge';
+  | 'hedge'
+  /** To close the position. */
+  | 'flatten';
 
 export type Phase =
   /** Sent, and not yet seen on the venue. */

@@ -70,6 +70,11 @@ export function cancelInstead({ side, reason, rank, turn, order }: AmendStep): C
   return { action: 'cancel', side, reason, rank, turn, order, replace: true };
 }
 
+/** Whether it trades at once, as a hedge does. */
+export function takes(step: Step): boolean {
+  return step.action === 'place' && step.intent === 'take';
+}
+
 export function byValue(a: Step, b: Step): number {
   return a.rank - b.rank || a.turn - b.turn;
 }

@@ -1,9 +1,10 @@
-import type { Clock } from '../clock.js';
+import { type Clock, dayOf } from '../clock.js';
 import type { SavedMarket } from '../saved.js';
 import { formatQty, parseQty, type Qty, signed } from '../units/index.js';
-import type { DecimalText, Fill, Instrument, PositionReport } from '../venue/index.js';
+import type { DecimalText, Fill, FundingPayment, Instrument, PositionReport } from '../venue/index.js';
 import { PositionCheck } from './check.js';
 import { FillLog } from './fill-log.js';
+import { FundingLog } from './funding-log.js';
 import { handoverFrom } from './handover.js';
 import { Ledger, Money } from './ledger.js';
 
@@ -15,6 +16,7 @@ export type PositionNotice =
   /** A fill was booked, once. `inferred` means that it was worked out from its order's totals. */
   | { readonly type: 'fill'; readonly fill: Fill; readonly inferred: boolean; readonly realised: DecimalText }
   | { readonly type: 'fee'; readonly fillId: string; readonly fee: DecimalText }
+  | { readonly type: 'funding'; readonly payment: FundingPayment }
   /** The position was set to the venue's, without a fill. */
   | {
       readonly type: 'position';
@@ -27,6 +29,7 @@ export type PositionNotice =
 export class Holdings {
   readonly ledger: Ledger;
   readonly fills: FillLog;
+  readonly funding: FundingLog;
   readonly check = new PositionCheck();
   private baselineTries = 0;
 
@@ -39,6 +42,7 @@ export class Holdings {
     historyIsNew = false,
   ) {
     this.ledger = new Ledger(kind, saved?.ledger);
+    this.funding = new FundingLog(saved?.funding, saved?.fills?.syncedMs);
     const handover = historyIsNew ? (handoverFrom(saved) ?? 'done') : undefined;
     this.fills = new FillLog(saved?.fills, archived, handover);
   }
@@ -56,6 +60,12 @@ export class Holdings {
     this.ledger.charge(fill.fee);
     this.notify({ type: 'fill', fill, inferred, realised: realised.toFixed() });
     return true;
+  }
+
+  bookFunding(payment: FundingPayment): void {
+    if (!this.funding.admit(payment)) return;
+    this.ledger.receive(payment.amount, dayOf(payment.timeMs) < dayOf(this.clock.wallMs()));
+    this.notify({ type: 'funding', payment });
   }
 
   correctFee(fillId: string, fee: DecimalText): void {

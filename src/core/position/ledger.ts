@@ -18,6 +18,9 @@ export class Ledger {
   /** Before fees. */
   realised: Decimal;
   fees: Decimal;
+  /** Received, and the part of that which was booked on a later day than its own. */
+  funding: Decimal;
+  lateFunding: number;
   /** The position's worth at entry, signed like it. Undefined until there is a price to put on it. */
   private cost: Decimal | undefined;
 
@@ -29,6 +32,8 @@ export class Ledger {
     this.cost = saved.cost === undefined ? undefined : new Money(saved.cost);
     this.realised = new Money(saved.realised);
     this.fees = new Money(saved.fees);
+    this.funding = new Money(saved.funding ?? 0);
+    this.lateFunding = saved.lateFunding ?? 0;
   }
 
   /** Starts from a position that was there before us. */
@@ -61,13 +66,25 @@ export class Ledger {
     this.fees = this.fees.plus(fee);
   }
 
+  receive(funding: Decimal.Value, late: boolean): void {
+    this.funding = this.funding.plus(funding);
+    if (late) this.lateFunding += Number(funding);
+    this.cached = undefined;
+  }
+
+  get entryPrice(): number | undefined {
+    if (this.position === 0n || !this.cost) return undefined;
+    const perUnit = this.floats(this.cost).cost / qtyToNumber(this.position);
+    return this.kind === 'linear' ? perUnit : 1 / perUnit;
+  }
+
   unrealised(mark: number): Decimal {
     const value = worth(this.kind, this.position, mark);
     this.cost ??= value;
     return this.gain(value, this.cost);
   }
 
-  /** Realised and unrealised, after fees. It is a float for limits and displays, and is never booked. */
+  /** Realised and unrealised, after fees and with funding. It is a float for limits and displays, and is never booked. */
   pnl(mark: number): number {
     const size = qtyToNumber(this.position);
     const value = this.kind === 'linear' ? size * mark : size / mark;
@@ -76,12 +93,15 @@ export class Ledger {
     return closed + (this.kind === 'linear' ? value - cost : cost - value);
   }
 
-  describe(mark: number | undefined): Record<'position' | 'realised' | 'unrealised' | 'fees', DecimalText> {
+  describe(
+    mark: number | undefined,
+  ): Record<'position' | 'realised' | 'unrealised' | 'fees' | 'funding', DecimalText> {
     return {
       position: formatQty(this.position),
       realised: this.realised.toDecimalPlaces(12).toFixed(),
       unrealised: mark === undefined ? '0' : this.unrealised(mark).toDecimalPlaces(12).toFixed(),
       fees: this.fees.toFixed(),
+      funding: this.funding.toFixed(),
     };
   }
 
@@ -91,6 +111,8 @@ export class Ledger {
       cost: this.cost?.toFixed(),
       realised: this.realised.toFixed(),
       fees: this.fees.toFixed(),
+      funding: this.funding.toFixed(),
+      lateFunding: this.lateFunding,
     };
   }
 
@@ -104,7 +126,7 @@ export class Ledger {
   /** Converting a decimal is slow, and loss limits ask ten times a second. Every trade makes a new `cost`. */
   private floats(cost: Decimal): { cost: number; closed: number } {
     if (this.cached?.from[0] !== cost || this.cached.from[1] !== this.fees) {
-      const closed = this.realised.minus(this.fees).toNumber();
+      const closed = this.realised.minus(this.fees).plus(this.funding).toNumber();
       this.cached = { from: [cost, this.fees], cost: cost.toNumber(), closed };
     }
     return this.cached;

@@ -4,7 +4,7 @@ import type { Room, Target, Targets } from '../orders/step.js';
 import type { MarketSettings } from '../settings.js';
 import type { Level, Strategy, StrategyContext } from '../strategy.js';
 import { type Grid, opposite } from '../units/index.js';
-import type { Side, Trade } from '../venue/index.js';
+import type { Side } from '../venue/index.js';
 import { toTargets } from './targets.js';
 
 const NONE: Targets = { bid: [], ask: [] };
@@ -17,7 +17,6 @@ export interface Bounds {
 
 /** How many of each side's levels a market may have, where its account cannot afford all that are wanted. */
 export interface Share extends Readonly<Record<Side, number>> {
-  /** For a market that gets none. */
   readonly why: string;
 }
 
@@ -29,24 +28,18 @@ export class Quoter {
   wanted: Targets = NONE;
   targets: Targets = NONE;
   hold: Hold | undefined = { code: 'disconnected', detail: 'starting' };
-  private share: Share | undefined;
+  share: Share | undefined;
   private strategy: Strategy | undefined;
   private volatility: Volatility | undefined;
   private readonly coolUntilMs: Record<Side, number> = { bid: 0, ask: 0 };
 
   quote(context: StrategyContext, settings: Settings, grid: Grid, bounds: Bounds): void {
     const result = this.runStrategy(context, settings, grid, bounds);
-    if ('code' in result) {
-      this.withdraw(result);
-      return;
+    if ('code' in result) this.withdraw(result);
+    else {
+      this.wanted = result;
+      this.applyShare();
     }
-    const { share } = this;
-    this.wanted = result;
-    this.targets = share
-      ? { bid: result.bid.slice(0, share.bid), ask: result.ask.slice(0, share.ask) }
-      : result;
-    const starved = share && this.targets.bid.length + this.targets.ask.length === 0;
-    this.hold = starved ? { code: 'no-room', detail: share.why } : undefined;
   }
 
   withdraw(hold: Hold): void {
@@ -59,6 +52,7 @@ export class Quoter {
   setShare(share: Share | undefined): boolean {
     const changed = share?.bid !== this.share?.bid || share?.ask !== this.share?.ask;
     this.share = share;
+    if (changed && this.wanted !== NONE) this.applyShare();
     return changed;
   }
 
@@ -66,10 +60,10 @@ export class Quoter {
     this.coolUntilMs[side] = untilMs;
   }
 
-  /** Returns the strategy's failure, if it throws. */
-  onTrade(trade: Trade, context: () => StrategyContext): Hold | undefined {
+  /** Tells the strategy of a trade or a fill. Returns its failure, if it throws. */
+  tell(news: (strategy: Strategy) => void): Hold | undefined {
     try {
-      this.strategy?.onTrade?.(trade, context());
+      if (this.strategy) news(this.strategy);
       return undefined;
     } catch (error) {
       return strategyError(error);
@@ -80,6 +74,15 @@ export class Quoter {
   reconfigure(before: Settings, after: Settings): void {
     if (before.strategy?.fingerprint !== after.strategy?.fingerprint) this.strategy = undefined;
     if (before.widen?.halfLifeMs !== after.widen?.halfLifeMs) this.volatility = undefined;
+  }
+
+  private applyShare(): void {
+    const { wanted, share } = this;
+    this.targets = share
+      ? { bid: wanted.bid.slice(0, share.bid), ask: wanted.ask.slice(0, share.ask) }
+      : wanted;
+    const starved = share && this.targets.bid.length + this.targets.ask.length === 0;
+    this.hold = starved ? { code: 'no-room', detail: share.why } : undefined;
   }
 
   private runStrategy(

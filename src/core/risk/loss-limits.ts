@@ -1,16 +1,24 @@
+import { dayOf } from '../clock.js';
 import type { SavedLoss } from '../saved.js';
 import type { RiskSettings } from '../settings.js';
-
-const DAY_MS = 86_400_000;
 
 /** By market id. Undefined where it is not known. */
 export type Pnls = ReadonlyMap<string, number | undefined>;
 type Parts = NonNullable<SavedLoss['parts']>;
 
+/** Steady prices trail a real move, and the latest may be a spike. A loss or a peak counts as far as both show it. */
+export interface PnlReading {
+  readonly steady: Pnls;
+  readonly latest: Pnls;
+  /** Funding that both leave out, because it belongs to an earlier day. It counts toward a drawdown. */
+  readonly late: number;
+}
+
 /** Watches P&L against the start of the UTC day and against its peak. */
 export class LossLimits {
   /** A market that has been counted so far, and whose P&L is not known now. Without it the sum means nothing. */
   awaited: string | undefined;
+  private lost: number | undefined;
 
   constructor(public marks: SavedLoss | undefined) {}
 
@@ -19,47 +27,51 @@ export class LossLimits {
     this.awaited = undefined;
   }
 
-  /**
-   * Returns the breach in words, if there is one. `pnls` are at steady prices, which trail a real move, and
-   * `latest` at the latest prices, which may be a spike. A loss or a peak counts as far as both show it.
-   */
-  check(pnls: Pnls, latest: Pnls, wallMs: number, risk: RiskSettings): string | undefined {
-    this.awaited = Object.keys(this.marks?.parts ?? {}).find(
-      (id) => pnls.has(id) && pnls.get(id) === undefined,
-    );
+  /** The loss so far on the day of `wallMs`, as last checked. */
+  lostOn(wallMs: number): number {
+    const { marks } = this;
+    if (marks?.day !== dayOf(wallMs)) return 0;
+    return this.lost ?? marks.dayStartPnl - sum(Object.entries(marks.parts ?? {}));
+  }
+
+  /** Returns the breach in words, if there is one. */
+  check(
+    { steady, latest, late }: PnlReading,
+    wallMs: number,
+    risk: Pick<RiskSettings, 'maxDailyLoss' | 'maxDrawdown'>,
+  ): string | undefined {
+    const isMissing = (id: string): boolean => steady.has(id) && steady.get(id) === undefined;
+    this.awaited = Object.keys(this.marks?.parts ?? {}).find(isMissing);
     if (this.awaited !== undefined) return undefined;
-    const known = [...pnls].filter((part): part is [string, number] => part[1] !== undefined);
+    const known = [...steady].filter((part): part is [string, number] => part[1] !== undefined);
     const pnl = sum(known);
     const latestPnl = sum(known.map(([id]) => [id, latest.get(id) ?? 0]));
+    const [worse, better] = [Math.min(pnl, latestPnl), Math.max(pnl, latestPnl)];
     const parts = Object.fromEntries(known);
-    const day = Math.floor(wallMs / DAY_MS);
-    const last = this.marks ?? { day, dayStartPnl: pnl, peakPnl: Math.min(pnl, latestPnl) };
+    const day = dayOf(wallMs);
+    const last = this.marks ?? { day, dayStartPnl: pnl, peakPnl: worse + late };
     // What a market brings into the group, or takes out of it, is neither a gain nor a loss.
     const lastParts = last.parts ?? parts;
     const shift = sumBeyond(parts, lastParts) - sumBeyond(lastParts, parts);
-    const marks = {
-      day: Math.max(day, last.day),
-      // A day starts from the last P&L that was checked, so what was lost while nobody looked counts today.
-      dayStartPnl: (day > last.day ? sum(Object.entries(lastParts)) : last.dayStartPnl) + shift,
-      peakPnl: Math.max(Math.min(pnl, latestPnl), last.peakPnl + shift),
-      parts,
-    };
-    this.marks = marks;
+    // A day starts from the last P&L that was checked, so what was lost while nobody looked counts today.
+    const dayStartPnl = (day > last.day ? sum(Object.entries(lastParts)) : last.dayStartPnl) + shift;
+    const peakPnl = Math.max(worse + late, last.peakPnl + shift);
+    this.marks = { day: Math.max(day, last.day), dayStartPnl, peakPnl, parts };
 
-    const lost = marks.dayStartPnl - Math.max(pnl, latestPnl);
-    if (lost > Number(risk.maxDailyLoss ?? Number.POSITIVE_INFINITY)) {
-      return `lost ${Number(lost.toPrecision(6))} today, over maxDailyLoss of ${risk.maxDailyLoss}`;
+    this.lost = dayStartPnl - better;
+    if (this.lost > Number(risk.maxDailyLoss ?? Number.POSITIVE_INFINITY)) {
+      return `lost ${Number(this.lost.toPrecision(6))} today, over maxDailyLoss of ${risk.maxDailyLoss}`;
     }
-    const drawdown = marks.peakPnl - Math.max(pnl, latestPnl);
+    const drawdown = peakPnl - better - late;
     if (drawdown > Number(risk.maxDrawdown ?? Number.POSITIVE_INFINITY)) {
       return `P&L is ${Number(drawdown.toPrecision(6))} below its peak, over maxDrawdown of ${risk.maxDrawdown}`;
     }
     return undefined;
   }
 
-  /** Counts afresh from here, or a lifted halt would come straight back. */
   restart(): void {
     this.marks = undefined;
+    this.lost = undefined;
   }
 }
 

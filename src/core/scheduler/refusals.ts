@@ -1,4 +1,4 @@
-import type { Step, Target } from '../orders/step.js';
+import { type Step, type Target, takes } from '../orders/step.js';
 import { retryDelayMs } from '../retry.js';
 import { opposite, SIDES } from '../units/index.js';
 import type { RejectReason, Side } from '../venue/index.js';
@@ -52,7 +52,7 @@ export class Refusals {
     else if (reason === 'market-closed') {
       this.closed = this.next(this.closed, 1, detail, nowMs);
       for (const side of SIDES) this.sides[side].full = { ...this.closed, orders: 0 };
-    } else if (step.reason === 'hedge') return;
+    } else if (takes(step)) return;
     else if (reason === 'no-funds' || reason === 'too-many-orders') {
       const sameCause = orders >= (waits.full?.orders ?? 0) ? waits.full : undefined;
       waits.full = { ...this.next(sameCause, 1, detail, nowMs), orders };

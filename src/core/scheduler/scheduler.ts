@@ -1,6 +1,6 @@
 import type { Budget, Urgency } from '../budget/budget.js';
 import type { Issued } from '../orders/commands.js';
-import { cancelInstead, Rank, type Step } from '../orders/step.js';
+import { cancelInstead, Rank, type Step, takes } from '../orders/step.js';
 import type { Cost, Dialect } from '../venue/index.js';
 import type { Planner } from './planner.js';
 
@@ -159,7 +159,7 @@ export class Scheduler<Market extends StepSource> {
     const issued = [this.sender.issue(market, step)];
     // The venue may be counting each command of a batch.
     const batch = budget.wary ? undefined : dialect.batches?.[step.action];
-    const mayBatch = batch && step.reason !== 'hedge' && this.waitMs(batch.cost, step, rank) === 0;
+    const mayBatch = batch && !takes(step) && this.waitMs(batch.cost, step, rank) === 0;
     while (mayBatch && issued.length < batch.maxCommands) {
       const next = this.companion(market, step, nowMs);
       if (!next) break;
@@ -173,10 +173,7 @@ export class Scheduler<Market extends StepSource> {
   private companion(market: Market, first: Step, nowMs: number): Step | undefined {
     return market
       .steps(nowMs)
-      .find(
-        (step) =>
-          step.action === first.action && step.reason !== 'hedge' && market.planner.vet(step) === step,
-      );
+      .find((step) => step.action === first.action && !takes(step) && market.planner.vet(step) === step);
   }
 }
 

@@ -1,7 +1,12 @@
 /** The money behind the orders. These figures only shape decisions, so all but payments are floats. */
 import type { DecimalText } from './instrument.js';
 
-export type FundsEvent = MarginEvent | LeverageEvent | TickerEvent | CreditEvent;
+export type FundsEvent =
+  | MarginEvent
+  | LeverageEvent
+  | TickerEvent
+  | CreditEvent
+  | { readonly type: 'funding'; readonly payment: FundingPayment };
 
 /**
  * One pool of collateral, in the currency that its markets settle in. An adapter sends it before its first

@@ -59,7 +59,14 @@ export function summarise(status: MarketStatus): MarketSummary {
 /** Every configured venue. One that has never answered has no account yet, and shows as down. */
 export function summariseVenues(config: Config, engine: EngineView, paper: boolean): VenueSummary[] {
   return Object.entries(config.venues).map(([id, { type, environment }]) => {
-    const status = engine.accounts.get(id)?.status() ?? { linkUp: false, backingOff: false, budget: [] };
+    const status = engine.accounts.get(id)?.status() ?? {
+      linkUp: false,
+      backingOff: false,
+      budget: [],
+      margin: [],
+      credit: undefined,
+      warnings: [],
+    };
     return { ...status, id, type, environment: paper ? 'paper' : environment };
   });
 }

@@ -64,6 +64,7 @@ export const REASONS: Readonly<Record<Reason, string>> = {
   unconfirmed: 'an earlier request did not take effect',
   unsafe: 'it lacked a protection, such as post-only',
   hedge: 'to hedge fills on another market',
+  flatten: 'to close the position',
 };
 
 export function stateOf({ mode, hold, heldBack, orders }: MarketSummary): State {

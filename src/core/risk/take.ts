@@ -1,9 +1,10 @@
 import { type PlaceStep, Rank } from '../orders/step.js';
-import type { Limits } from '../risk/limits.js';
 import { type Grid, minQty, type Qty, signOf } from '../units/index.js';
 import type { Side } from '../venue/index.js';
+import type { Limits } from './limits.js';
 
 export interface Take {
+  readonly reason: 'hedge' | 'flatten';
   readonly side: Side;
   readonly size: Qty;
   /** The best price on the other side, and how far past it the order may trade. */
@@ -14,7 +15,7 @@ export interface Take {
 
 /** An order that trades at once, cut to the limits so that the gate passes it. One below the minimum waits. */
 export function takeOrder(
-  { side, touch, slippageBps, fair, ...take }: Take,
+  { reason, side, touch, slippageBps, fair, ...take }: Take,
   grid: Grid,
   limits: Limits,
 ): PlaceStep | undefined {
@@ -35,7 +36,7 @@ export function takeOrder(
     continues: false,
     side,
     target,
-    reason: 'hedge',
+    reason,
     rank: Rank.risk,
     turn: 0,
   };

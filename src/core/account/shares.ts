@@ -1,0 +1,82 @@
+import type { Targets } from '../orders/step.js';
+import type { Share } from '../quoting/quoter.js';
+import { qtyToNumber, SIDES } from '../units/index.js';
+import type { Side } from '../venue/index.js';
+
+/** A level that was cut comes back only with this much to spare, so that it does not flap with the price. */
+const SPARE_TO_GROW = 0.02;
+
+/** A market, as far as sharing goes. */
+export interface Claim {
+  readonly wanted: Targets;
+  readonly position: number;
+  readonly share: Share | undefined;
+}
+
+/** What a market would have at stake. Sizes are in its own unit. */
+export interface Stake extends Record<Side, number> {
+  readonly position: number;
+  orders: number;
+}
+
+/** Something that several markets draw on: places for orders, margin, or a limit on notional. */
+export interface Pool<Market> {
+  readonly size: number;
+  /** Whether costs follow prices. Orders that only shrink the position are then always allowed. */
+  readonly priced: boolean;
+  /** For each market that draws on it. */
+  readonly costs: ReadonlyMap<Market, (stake: Stake) => number>;
+  readonly why: string;
+}
+
+/** The largest position that a stake can become, if one side fills. */
+export function worstPosition({ position, bid, ask }: Stake): number {
+  return Math.max(Math.abs(position + bid), Math.abs(position - ask));
+}
+
+/**
+ * Deals out levels while every pool lasts: each market's best level before any second level, so that the
+ * deepest give way. Returns a share for each market that cannot have all that it wants.
+ */
+export function deal<Market>(
+  claims: ReadonlyMap<Market, Claim>,
+  pools: readonly Pool<Market>[],
+): Map<Market, Share> {
+  const left = new Map(pools.map((pool) => [pool, pool.size]));
+  const hands = [...claims].map(([market, claim]) => {
+    const stake: Stake = { position: claim.position, bid: 0, ask: 0, orders: 0 };
+    const drawn = pools.flatMap((pool) => {
+      const cost = pool.costs.get(market);
+      return cost ? [{ pool, cost }] : [];
+    });
+    for (const { pool, cost } of drawn) left.set(pool, (left.get(pool) ?? 0) - cost(stake));
+    return { market, claim, drawn, stake, share: { bid: 0, ask: 0, why: '' } };
+  });
+
+  for (let level = 0, dealt = true; dealt; level++) {
+    dealt = false;
+    for (const hand of hands) {
+      for (const side of SIDES) {
+        const { claim, drawn, stake, share } = hand;
+        const target = share[side] === level ? claim.wanted[side][level] : undefined;
+        if (!target) continue;
+        const next = { ...stake, [side]: stake[side] + qtyToNumber(target.size), orders: stake.orders + 1 };
+        const shrinks = (side === 'bid' ? -next.position : next.position) * 2 >= next[side];
+        const spare = level < (claim.share?.[side] ?? Number.POSITIVE_INFINITY) ? 0 : SPARE_TO_GROW;
+        const short = drawn.find(({ pool, cost }) => {
+          const room = (left.get(pool) ?? 0) - (pool.priced ? spare * pool.size : 0);
+          return cost(next) - cost(stake) > Math.max(0, room) && !(pool.priced && shrinks);
+        });
+        if (short) {
+          share.why = short.pool.why;
+          continue;
+        }
+        for (const { pool, cost } of drawn) left.set(pool, (left.get(pool) ?? 0) - cost(next) + cost(stake));
+        hand.stake = next;
+        share[side]++;
+        dealt = true;
+      }
+    }
+  }
+  return new Map(hands.filter(({ share }) => share.why !== '').map(({ market, share }) => [market, share]));
+}

@@ -1,0 +1,70 @@
+import type { Hold } from '../hold.js';
+import type { Mode } from '../mode.js';
+import type { MarketNotice } from '../notice.js';
+import type { Flatten } from '../risk/flatten.js';
+import type { SavedMarket } from '../saved.js';
+
+/** What people and the risk limits have told a market to do. */
+export class Control {
+  mode: Mode;
+  why: string;
+  /** The last attempt to get flat, until the market quotes again. */
+  flatten: Flatten | undefined;
+  /** Trades since then may be that attempt's, also those that are found after a restart. */
+  flattened: boolean;
+
+  constructor(
+    saved: SavedMarket['mode'] | undefined,
+    private readonly notify: (notice: MarketNotice) => void,
+  ) {
+    this.mode = saved?.mode ?? 'quoting';
+    this.why = saved?.why ?? '';
+    this.flattened = saved?.flattened === true;
+  }
+
+  get hold(): Hold | undefined {
+    return this.mode === 'halted' || this.mode === 'paused'
+      ? { code: this.mode, detail: this.why }
+      : undefined;
+  }
+
+  /** The attempt to get flat that is under way. */
+  get closing(): Flatten | undefined {
+    return this.flatten?.working ? this.flatten : undefined;
+  }
+
+  /** Returns whether that changed the mode. */
+  set(mode: Mode, why: string): boolean {
+    // A halt keeps its first cause, and only a person's resume or reduce-only lifts it.
+    if (mode === this.mode || (this.mode === 'halted' && mode === 'paused')) return false;
+    this.mode = mode;
+    this.why = why;
+    if (mode === 'quoting' || mode === 'reduce-only') {
+      this.flatten = undefined;
+      this.flattened = false;
+    }
+    this.notify({ type: 'mode', mode, why });
+    return true;
+  }
+
+  /** An attempt that is under way goes on, under its own price cap. */
+  begin(flatten: Flatten): void {
+    if (this.closing) return;
+    this.flatten = flatten;
+    this.flattened ||= flatten.goal === 'position';
+    this.notify({ type: 'flatten', ...flatten.status });
+    this.notify({ type: 'unsaved' });
+  }
+
+  /** Runs something that may end the attempt under way, and reports it if it does. */
+  update(change: (flatten: Flatten) => void): void {
+    const { closing } = this;
+    if (!closing) return;
+    change(closing);
+    if (!closing.working) this.notify({ type: 'flatten', ...closing.status });
+  }
+
+  save(): SavedMarket['mode'] {
+    return { mode: this.mode, why: this.why, ...(this.flattened && { flattened: true }) };
+  }
+}

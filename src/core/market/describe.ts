@@ -1,0 +1,71 @@
+import type { Quoter } from '../quoting/quoter.js';
+import type { Planner } from '../scheduler/planner.js';
+import type { MarketSettings } from '../settings.js';
+import type { MarketStatus, SideStatus } from '../status.js';
+import { type Grid, qtyToNumber, signOf } from '../units/index.js';
+import type { Dialect, Side } from '../venue/index.js';
+import type { Control } from './control.js';
+import { measureCoverage } from './coverage.js';
+import type { Hedging } from './hedging.js';
+import type { Prices } from './prices.js';
+import type { Records } from './records.js';
+
+type Parts = Readonly<{
+  settings: MarketSettings;
+  grid: Grid;
+  dialect: Dialect;
+  control: Control;
+  prices: Prices;
+  records: Records;
+  quoter: Quoter;
+  planner: Planner;
+  hedging: Hedging;
+}>;
+
+/** Copies a market's parts into plain JSON, for observers. */
+export function describeMarket(parts: Parts, depth: number, nowMs: number): MarketStatus {
+  const { settings, control, prices, records, quoter } = parts;
+  const { ledger } = records.holdings;
+  const { share } = quoter;
+  const cut = share && `levels are limited to ${share.bid} bids and ${share.ask} asks (${share.why})`;
+  return {
+    id: settings.id,
+    venue: settings.venue,
+    instrument: parts.grid.instrument,
+    mode: control.mode,
+    hold: quoter.hold,
+    heldBack: [cut, parts.planner.refusals.describe(nowMs)].filter(Boolean).join('; ') || undefined,
+    flatten: control.flatten?.status,
+    fair: prices.mark,
+    feedAgeMs: prices.feed.ageMs,
+    ...ledger.describe(prices.mark),
+    entryPrice: ledger.entryPrice,
+    markPrice: prices.ticker?.markPrice,
+    fundingRate: prices.ticker?.funding,
+    leverage: prices.terms?.leverage,
+    liquidationPrice: ledger.position === 0n ? undefined : prices.terms?.liquidationPrice,
+    maxPosition: settings.risk.maxPosition,
+    unhedged: settings.hedge && qtyToNumber(parts.hedging.unhedged),
+    maxUnhedged: settings.hedge?.maxUnhedged,
+    ...measureCoverage(quoter.targets, records.orders, settings.requote.toleranceBps),
+    maxOrdersPerSide: parts.dialect.maxOrdersPerSide,
+    sides: { bid: describeSide(parts, 'bid', depth), ask: describeSide(parts, 'ask', depth) },
+  };
+}
+
+function describeSide({ prices, quoter, records }: Parts, side: Side, depth: number): SideStatus {
+  const orders = records.orders[side]
+    .filter((order) => order.counted)
+    .sort((a, b) => (b.price - a.price) * signOf(side));
+  return {
+    book: prices.feed.book[side].top(depth),
+    targets: quoter.targets[side].map(({ price, size }) => [price, qtyToNumber(size)]),
+    orders: orders.map(({ clientId, price, open, phase, request }) => ({
+      clientId,
+      price,
+      open: qtyToNumber(open),
+      phase,
+      inFlight: request !== undefined,
+    })),
+  };
+}

@@ -1,0 +1,79 @@
+import type { PlaceStep } from '../orders/step.js';
+import { absQty, formatQty, type Grid, type Qty } from '../units/index.js';
+import type { Limits } from './limits.js';
+import { takeOrder } from './take.js';
+
+export const DEFAULT_SLIPPAGE_BPS = 50;
+/** How long orders are sent for. After that the price cap is too old to mean much. */
+const TRYING_MS = 10_000;
+/** Long enough for a lost request to expire, and for a market to reconnect. */
+const PATIENCE_MS = 90_000;
+
+export interface FlattenStatus {
+  readonly state: 'working' | 'flat' | 'stopped';
+  /** What it is doing, or what is left and why. */
+  readonly detail: string;
+}
+
+/** What a market has left to close. */
+export interface Remainder {
+  readonly amount: Qty;
+  /** Why it is too soon to tell, or to trade: a hold, or an order that may still fill. */
+  readonly waitingFor: string | undefined;
+  readonly fair: number | undefined;
+}
+
+/** One attempt to get flat. Its price cap is set once, so that it never chases the market. */
+export class Flatten {
+  status: FlattenStatus = { state: 'working', detail: 'cancelling the quotes' };
+  private cap: { readonly fair: number; readonly untilMs: number } | undefined;
+
+  /** With the goal `unhedged` it sends no order of its own, and is done when the hedges are. */
+  constructor(
+    readonly goal: 'position' | 'unhedged',
+    private readonly slippageBps: number,
+    private readonly startedAtMs: number,
+  ) {}
+
+  get working(): boolean {
+    return this.status.state === 'working';
+  }
+
+  order(
+    { amount, waitingFor, fair }: Remainder,
+    grid: Grid,
+    limits: Limits,
+    nowMs: number,
+  ): PlaceStep | undefined {
+    if (waitingFor !== undefined || fair === undefined || amount === 0n) return undefined;
+    this.cap ??= { fair, untilMs: nowMs + TRYING_MS };
+    if (nowMs >= this.cap.untilMs) return undefined;
+    const { slippageBps } = this;
+    const side = amount > 0n ? 'ask' : 'bid';
+    return takeOrder(
+      { reason: 'flatten', side, size: absQty(amount), touch: this.cap.fair, slippageBps, fair },
+      grid,
+      limits,
+    );
+  }
+
+  review({ amount, waitingFor, fair = 0 }: Remainder, grid: Grid, nowMs: number): void {
+    const left = `${formatQty(amount)} is left${this.goal === 'unhedged' ? ' unhedged' : ''}`;
+    const tooSmall = grid.fit(absQty(amount), fair) === 0n;
+    const overdue = nowMs - this.startedAtMs >= PATIENCE_MS;
+    if (waitingFor !== undefined)
+      this.status = { state: overdue ? 'stopped' : 'working', detail: `${left}: ${waitingFor}` };
+    else if (this.goal === 'unhedged' && tooSmall)
+      this.status = { state: 'flat', detail: 'its hedge group has nothing left to hedge' };
+    else if (amount === 0n) this.status = { state: 'flat', detail: 'the position is closed' };
+    else if (tooSmall) this.stop(`${left}, which is less than the smallest order`);
+    else if (overdue || nowMs >= (this.cap?.untilMs ?? Number.POSITIVE_INFINITY)) {
+      const cap = this.cap && `within ${this.slippageBps} bps of ${Number(this.cap.fair.toPrecision(8))}`;
+      this.stop(`${left}: no more would trade ${cap ?? 'on the hedge market'}`);
+    } else this.status = { state: 'working', detail: left };
+  }
+
+  stop(detail: string): void {
+    this.status = { state: 'stopped', detail };
+  }
+}
