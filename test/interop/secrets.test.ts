@@ -74,7 +74,7 @@ async function served(url: string) {
   return (await Promise.all(paths.map(async (path) => (await fetch(url + path)).text()))).join('\n');
 }
 
-it('shows no secret while trading on all five venues, although the FIX logon is echoed', async () => {
+it('shows no secret while trading on all six venues, although the FIX logon is echoed', async () => {
   const { sims, run, env, fix, cli, stored, expectClean, document, save } = await plant();
   const { bot, url } = await run({ env });
   await vi.waitFor(() => expect(sims.filter(({ counters }) => counters.amends === 0)).toEqual([]), WAIT);

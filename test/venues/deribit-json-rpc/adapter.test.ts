@@ -303,6 +303,18 @@ describe('the bot over JSON-RPC', () => {
     await desk.finish();
   });
 
+  it('takes a fill from history when its notification cannot be read', async () => {
+    const desk = await openDesk(KIND);
+    desk.rig.network.onMessage = ({ data }) =>
+      data.includes('user.changes')
+        ? { kind: 'replace', data: data.replace(/"fee":[^,]*/, '"fee":null') }
+        : undefined;
+    desk.fill(desk.best('buy'), '0.4');
+    await desk.until('the fill', () => desk.status.position === '0.4', 2000);
+    await desk.settled();
+    await desk.finish();
+  });
+
   it('halts when its key is revoked', async () => {
     const desk = await createDesk(KIND, { strategy: ONE_BID });
     await desk.start();
