@@ -1,11 +1,21 @@
 import type { Order } from '../core/orders/order.js';
 import { formatQty } from '../core/units/qty.js';
-import type { Batch, EventRow, FeeRow, FillRow, MarketKey, MarketRow, OrderRow } from './store.js';
+import type {
+  Batch,
+  EventRow,
+  FeeRow,
+  FillRow,
+  FundingRow,
+  MarketKey,
+  MarketRow,
+  OrderRow,
+} from './store.js';
 
 /** What has happened and is not yet stored. Nothing leaves it until a write has succeeded. */
 export class Backlog {
   readonly fills: FillRow[] = [];
   readonly fees: FeeRow[] = [];
+  readonly funding: FundingRow[] = [];
   readonly events: EventRow[] = [];
   readonly markets = new Map<MarketKey, MarketRow>();
   /** Live objects, so that an order that changes five times between two batches is copied once. */
@@ -17,7 +27,14 @@ export class Backlog {
 
   get size(): number {
     const orders = this.orders.size + this.changedOrders.size;
-    return this.fills.length + this.fees.length + this.events.length + this.markets.size + orders;
+    return (
+      this.fills.length +
+      this.fees.length +
+      this.funding.length +
+      this.events.length +
+      this.markets.size +
+      orders
+    );
   }
 
   noteOrder(market: MarketKey, order: Order): void {
@@ -38,6 +55,7 @@ export class Backlog {
       markets: [...this.markets.values()],
       fills: [...this.fills],
       fees: [...this.fees],
+      funding: [...this.funding],
       orders: [...this.orders.values()],
       events: [...this.events],
       keepOrdersFromMs,
@@ -48,6 +66,7 @@ export class Backlog {
   release(batch: Batch): void {
     this.fills.splice(0, batch.fills.length);
     this.fees.splice(0, batch.fees.length);
+    this.funding.splice(0, batch.funding.length);
     this.events.splice(0, batch.events.length);
     this.orders.clear();
     for (const row of batch.markets) {

@@ -1,4 +1,4 @@
-import type { Batch, EventRow, FeeRow, FillRow, MarketRow, OrderRow } from './store.js';
+import type { Batch, EventRow, FeeRow, FillRow, FundingRow, MarketRow, OrderRow } from './store.js';
 
 type Value = string | number | boolean | undefined;
 
@@ -15,6 +15,7 @@ export function batchSql(batch: Batch): string {
     insert('markets', batch.markets.map(marketValues), KEEP_LAST_MARK),
     insert('fills', batch.fills.map(fillValues), 'ON CONFLICT DO NOTHING'),
     ...batch.fees.map(feeUpdate),
+    insert('funding', batch.funding.map(fundingValues), 'ON CONFLICT DO NOTHING'),
     insert('orders', batch.orders.map(orderValues), KEEP_CREATION_TIME),
     insert('events', batch.events.map(eventValues), ''),
     `DELETE FROM orders WHERE id IN
@@ -38,7 +39,7 @@ function marketValues({ key, id, venue, instrument, state, mark, timeMs }: Marke
 }
 
 function fillValues({ market, fill, realised, inferred }: FillRow): Value[] {
-  const { id, timeMs, venueId, clientId, side, price, size, fee, maker } = fill;
+  const { id, timeMs, venueId, clientId, side, price, size, fee, maker, forced } = fill;
   return [
     market,
     id,
@@ -52,7 +53,12 @@ function fillValues({ market, fill, realised, inferred }: FillRow): Value[] {
     realised,
     maker,
     inferred,
+    forced,
   ];
+}
+
+function fundingValues({ market, payment }: FundingRow): Value[] {
+  return [market, payment.id, Math.floor(payment.timeMs), payment.amount];
 }
 
 function feeUpdate({ market, fillId, fee }: FeeRow): string {

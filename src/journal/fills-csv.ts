@@ -14,7 +14,7 @@ const COLUMNS: Readonly<Record<string, (fill: StoredFill) => string>> = {
   realised: (fill) => amount(fill.realised),
   currency: (fill) => text(settlementCurrency(fill.market)),
   liquidity: (fill) => (fill.maker ? 'maker' : 'taker'),
-  source: (fill) => (fill.inferred ? 'inferred' : 'venue'),
+  source: (fill) => fill.forced ?? (fill.inferred ? 'inferred' : 'venue'),
   fill_id: (fill) => text(fill.id),
   order_id: (fill) => text(fill.venueId),
   client_id: (fill) => text(fill.clientId ?? ''),

@@ -60,6 +60,15 @@ export const MIGRATIONS: readonly string[] = [
     market TEXT,
     detail TEXT NOT NULL
   );`,
+  `ALTER TABLE fills ADD forced TEXT;
+  CREATE TABLE funding (
+    market TEXT NOT NULL,
+    id TEXT NOT NULL,
+    time_ms INTEGER NOT NULL,
+    amount TEXT NOT NULL,
+    UNIQUE (market, id)
+  );
+  CREATE INDEX funding_by_time ON funding (time_ms);`,
 ];
 
 /** Brings a file from format `version` to the last one, in one transaction. */

@@ -148,6 +148,12 @@ export class Recorder implements Archive {
       case 'fee':
         this.backlog.fees.push({ market, fillId: notice.fillId, fee: notice.fee });
         break;
+      case 'funding':
+        this.backlog.funding.push({ market, payment: notice.payment });
+        break;
+      case 'flatten':
+        this.addEvent('flatten', market, { state: notice.state, detail: notice.detail });
+        break;
       case 'position':
         this.addEvent('position', market, {
           cause: notice.cause,

@@ -3,7 +3,7 @@ import type { Mode } from '../core/mode.js';
 import { Ledger, Money } from '../core/position/ledger.js';
 import type { DecimalText } from '../core/venue/instrument.js';
 import { settlementCurrency } from '../core/venue/instrument.js';
-import type { FillFilter, JournalReader, StoredFill, StoredMarket } from './reader.js';
+import type { FillFilter, JournalReader, StoredFill, StoredMarket, StoredPayment } from './reader.js';
 
 export interface Report {
   /** By UTC day, then by market. */
@@ -34,6 +34,12 @@ export interface Activity extends Names {
   readonly fees: DecimalText;
   /** Realised, less fees. */
   readonly net: DecimalText;
+  /** Received. */
+  readonly funding: DecimalText;
+  /** Net, with funding. */
+  readonly total: DecimalText;
+  /** How many of the fills were a liquidation, a deleveraging or a delivery. */
+  readonly forced: number;
 }
 
 export interface Position extends Names {
@@ -52,21 +58,26 @@ const DECIMALS = 12;
 export function buildReport(journal: JournalReader, filter: FillFilter): Report {
   const days = new Map<string, Map<StoredMarket, Tally>>();
   const totals = new Map<StoredMarket, Tally>();
-  for (const fill of journal.fills(filter)) {
-    const day = new Date(fill.timeMs).toISOString().slice(0, 10);
+  const talliesFor = ({ market, timeMs }: StoredFill | StoredPayment): Tally[] => {
+    const day = new Date(timeMs).toISOString().slice(0, 10);
     const ofDay = days.get(day) ?? new Map<StoredMarket, Tally>();
     days.set(day, ofDay);
-    for (const tallies of [ofDay, totals]) {
-      const tally = tallies.get(fill.market) ?? new Tally();
-      tallies.set(fill.market, tally);
-      tally.add(fill);
-    }
-  }
+    return [ofDay, totals].map((tallies) => {
+      const tally = tallies.get(market) ?? new Tally();
+      tallies.set(market, tally);
+      return tally;
+    });
+  };
+  for (const fill of journal.fills(filter)) for (const tally of talliesFor(fill)) tally.add(fill);
+  for (const payment of journal.funding(filter))
+    for (const tally of talliesFor(payment)) tally.receive(payment);
   const markets = journal.markets.filter(({ id }) => id === (filter.market ?? id));
   const rows = (tallies: Map<StoredMarket, Tally>): Activity[] =>
     markets.flatMap((market) => tallies.get(market)?.activity(market) ?? []);
   return {
-    days: [...days].flatMap(([day, tallies]) => rows(tallies).map((row) => ({ day, ...row }))),
+    days: [...days]
+      .sort(([a], [b]) => a.localeCompare(b))
+      .flatMap(([day, tallies]) => rows(tallies).map((row) => ({ day, ...row }))),
     totals: rows(totals),
     positions: markets.map((market) => positionOf(market, journal.inUse)),
   };
@@ -84,15 +95,22 @@ class Tally {
   private makerNotional = new Money(0);
   private realised = new Money(0);
   private fees = new Money(0);
+  private funding = new Money(0);
+  private forced = 0;
 
   add(fill: StoredFill): void {
     const notional = new Money(fill.size).times(fill.market.kind === 'inverse' ? 1 : fill.price);
     this.fills++;
+    if (fill.forced) this.forced++;
     this.volume = this.volume.plus(fill.size);
     this.notional = this.notional.plus(notional);
     if (fill.maker) this.makerNotional = this.makerNotional.plus(notional);
     this.realised = this.realised.plus(fill.realised);
     this.fees = this.fees.plus(fill.fee);
+  }
+
+  receive(payment: StoredPayment): void {
+    this.funding = this.funding.plus(payment.amount);
   }
 
   activity(market: StoredMarket): Activity {
@@ -105,6 +123,9 @@ class Tally {
       realised: amount(this.realised),
       fees: amount(this.fees),
       net: amount(this.realised.minus(this.fees)),
+      funding: amount(this.funding),
+      total: amount(this.realised.minus(this.fees).plus(this.funding)),
+      forced: this.forced,
     };
   }
 }

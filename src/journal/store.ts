@@ -2,6 +2,7 @@ import type { Phase } from '../core/orders/order.js';
 import type { SavedMarket } from '../core/saved.js';
 import type { Side } from '../core/venue/commands.js';
 import type { Fill } from '../core/venue/events.js';
+import type { FundingPayment } from '../core/venue/funds.js';
 import type { DecimalText, Instrument } from '../core/venue/instrument.js';
 
 /** Where batches are kept: SQLite in the service, memory in a simulation. */
@@ -33,6 +34,7 @@ export interface Batch {
   readonly fills: readonly FillRow[];
   /** Applied after `fills`. */
   readonly fees: readonly FeeRow[];
+  readonly funding: readonly FundingRow[];
   readonly orders: readonly OrderRow[];
   readonly events: readonly EventRow[];
   /** Orders that last changed before this time may go. */
@@ -61,6 +63,11 @@ export interface FeeRow {
   readonly market: MarketKey;
   readonly fillId: string;
   readonly fee: DecimalText;
+}
+
+export interface FundingRow {
+  readonly market: MarketKey;
+  readonly payment: FundingPayment;
 }
 
 /** A venue order as it last stood. The orders of one `chain` replaced one another, by rising `id`. */

@@ -9,6 +9,7 @@ import { journalFile } from '../../src/journal/file.js';
 import { MIGRATIONS, migrate } from '../../src/journal/format.js';
 import { JournalReader } from '../../src/journal/reader.js';
 import { Recorder } from '../../src/journal/recorder.js';
+import { buildReport } from '../../src/journal/report.js';
 import { SqliteStore } from '../../src/journal/sqlite-store.js';
 import { scratchFolder } from '../support/scratch-folder.js';
 import { DAY_MS, Desk, journalOptions, NOON_MS, openDesk } from './desk.js';
@@ -121,6 +122,16 @@ describe('what is kept', () => {
 });
 
 describe('formats', () => {
+  it('reports on a file of format 1 without changing it', () => {
+    const folder = formatOneFolder();
+    const reader = new JournalReader(folder);
+    expect(buildReport(reader, {}).totals).toMatchObject([
+      { fills: 1, net: '-0.375', funding: '0', forced: 0 },
+    ]);
+    reader.close();
+    expect(rows(folder, 'PRAGMA user_version')).toEqual([[1]]);
+  });
+
   it('opens a file of format 1 whole, and adds to it', async () => {
     const folder = formatOneFolder();
     setDate(NOON_MS + DAY_MS);
@@ -132,10 +143,15 @@ describe('formats', () => {
       loss: { peakPnl: 2 },
     });
     const eth = desk.start();
-    eth.fill('next');
+    eth.fill('next', { forced: 'liquidation' });
+    eth.notify({ type: 'funding', payment: { symbol: 'ETH-USD', id: 'p', amount: '-1.5', timeMs: NOON_MS } });
     eth.notify({ type: 'order', order: order('c2') });
     await desk.journal.close();
-    expect(rows(folder, 'SELECT id FROM fills ORDER BY rowid').flat()).toEqual(['9007199254740993', 'next']);
+    expect(rows(folder, 'SELECT id, forced FROM fills ORDER BY rowid')).toEqual([
+      ['9007199254740993', null],
+      ['next', 'liquidation'],
+    ]);
+    expect(rows(folder, 'SELECT amount FROM funding')).toEqual([['-1.5']]);
     expect(rows(folder, 'SELECT client_id FROM orders').flat()).toEqual(['c1', 'c2']);
     expect(rows(folder, 'SELECT kind FROM events').flat()).toEqual(['mode']);
   });
@@ -159,7 +175,7 @@ describe('a file that cannot be used', () => {
     [
       'a newer format',
       (file) => run(file, 'PRAGMA user_version = 99'),
-      /has journal format 99.*up to format 1/,
+      /has journal format 99.*up to format 2/,
     ],
     ["another program's database", (file) => run(file, 'PRAGMA application_id = 0'), /not a Requote journal/],
     ['a state that is not JSON', (file) => run(file, "UPDATE markets SET state = '{'"), /is damaged/],

@@ -67,10 +67,32 @@ it('sums exactly by market and UTC day, in the base asset on an inverse contract
 it('prints a table of the days and the market that were asked for, with the cause of a halt', async () => {
   const text = await report(await tradedFolder(), '--market', 'eth', '--to', '2026-01-05');
   expect(text).toMatch(
-    /^2026-01-05 +eth +fm +ETH-USD +2 +4 +10000.00 +75.0% +0.0000 +0.3000 +-0.3000 +USD$/m,
+    /^2026-01-05 +eth +fm +ETH-USD +2 +4 +10000.00 +75.0% +0.0000 +0.3000 +-0.3000 +0.0000 +-0.3000 +USD$/m,
   );
   expect(text).not.toMatch(/^2026-01-06 +eth|btc/m);
   expect(text).toContain('eth is halted: lost too much');
+});
+
+it('gives funding a column of its own, on its own day, and marks forced trades', async () => {
+  const { folder } = scratchFolder();
+  const desk = openDesk(folder);
+  const eth = desk.start();
+  eth.fill('1', { forced: 'deleveraging' });
+  for (const [id, timeMs] of [
+    ['a', NOON_MS],
+    ['b', NOON_MS - DAY_MS],
+  ]) {
+    eth.notify({ type: 'funding', payment: { symbol: 'ETH-USD', id, amount: '2', timeMs } });
+  }
+  await desk.journal.flush();
+  const { days, totals } = JSON.parse(await report(folder, '--json'));
+  expect(days).toMatchObject([
+    { day: '2026-01-04', fills: 0, funding: '2' },
+    { day: '2026-01-05', funding: '2' },
+  ]);
+  expect(totals).toMatchObject([{ net: '-0.25', funding: '4', total: '3.75', forced: 1 }]);
+  await report(folder, '--csv', join(folder, 'fills.csv'));
+  expect(readFileSync(join(folder, 'fills.csv'), 'utf8')).toContain(',maker,deleveraging,');
 });
 
 it('says whether the bot is running, and never calls a stopped one quoting', async () => {

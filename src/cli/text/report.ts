@@ -4,7 +4,18 @@ import type { Activity, Position, Report } from '../../journal/report.js';
 import { tableLines } from './table.js';
 
 const ACTIVITY = ['Day (UTC)', 'Market', 'Venue', 'Symbol'];
-const ACTIVITY_FIGURES = ['Fills', 'Volume', 'Notional', 'Maker', 'Realised', 'Fees', 'Net', 'In'];
+const ACTIVITY_FIGURES = [
+  'Fills',
+  'Volume',
+  'Notional',
+  'Maker',
+  'Realised',
+  'Fees',
+  'Net',
+  'Funding',
+  'Total',
+  'In',
+];
 const POSITION = ['Saved (UTC)', 'Market', 'Venue', 'Symbol'];
 const POSITION_FIGURES = ['Position', 'Mark', 'Unrealised', 'In', 'State'];
 /** These first columns are names, and are set to the left. */
@@ -28,9 +39,12 @@ export function reportText({ days, totals, positions }: Report): string {
 }
 
 function activityCells(day: string, row: Activity): string[] {
-  const money = [row.realised, row.fees, row.net].map((value) => rounded(value, row.currency));
+  const money = [row.realised, row.fees, row.net, row.funding, row.total].map((value) =>
+    rounded(value, row.currency),
+  );
+  const fills = row.forced > 0 ? `${row.fills} (${row.forced} forced)` : String(row.fills);
   const maker = `${(row.makerShare * 100).toFixed(1)}%`;
-  const figures = [String(row.fills), row.volume, new Money(row.notional).toFixed(2), maker, ...money];
+  const figures = [fills, row.volume, new Money(row.notional).toFixed(2), maker, ...money];
   return [day, row.market, row.venue, row.symbol, ...figures, row.currency];
 }
 
