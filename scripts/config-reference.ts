@@ -60,6 +60,7 @@ function rows(block: Shape, prefix: string): string[] {
     return [
       `| ${cells.map((cell) => cell.replaceAll('|', '\\|')).join(' | ')} |`,
       ...rows(shape, `${prefix}${key}.`),
+      ...rows(asShape(shape.items), `${prefix}${key}[].`),
     ];
   });
 }

@@ -12,6 +12,9 @@ import type { HeldSummary, RefusedConfig } from '../ops/http/api.js';
 import { type HttpServer, startHttp } from '../ops/http/server.js';
 import { createLogger, type LogOptions, logNotices, scrub } from '../ops/log.js';
 import { Metrics } from '../ops/metrics/metrics.js';
+import { Monitor } from '../ops/notify/monitor.js';
+import { Notifier } from '../ops/notify/notifier.js';
+import { watch } from '../ops/notify/watch.js';
 import { type Applied, CoreFailure, Service, type ServiceOptions } from '../service/service.js';
 import { Leftovers } from '../tools/cancel-all/leftovers.js';
 import { sweepAll } from '../tools/cancel-all/sweeper.js';
@@ -23,6 +26,8 @@ import type { Ending } from './signals.js';
 
 const UNCONFIRMED =
   'the venues did not confirm that every order is gone; run `requote cancel-all`, or check on the venue';
+
+const MENDED = 'config mended: the file and the running settings agree';
 
 /** The longest that a venue which is down may keep the others from starting. */
 const LEFTOVERS_MS = 20_000;
@@ -38,7 +43,7 @@ export interface BotOptions extends Pick<ServiceOptions, 'wrapAdapter' | 'paperA
   readonly dataDir?: string | undefined;
 }
 
-/** The service with its journal, metrics, HTTP server and reloads: all that `run` and `demo` share. */
+/** The service with its journal, metrics, alerts, HTTP server and reloads: all that `run` and `demo` share. */
 export class Bot {
   readonly service: Service;
   readonly log: Logger;
@@ -46,6 +51,8 @@ export class Bot {
   private readonly journal: Journal;
   private readonly leftovers: Leftovers;
   private readonly metrics: Metrics;
+  private readonly notifier: Notifier;
+  private readonly monitor: Monitor;
   private readonly activity = new Activity();
   /** Those of every config that was loaded, applied or not. */
   private secrets: readonly string[];
@@ -70,6 +77,12 @@ export class Bot {
     });
     const metrics = new Metrics();
     const logNotice = logNotices(log);
+    this.notifier = new Notifier(config.notify, {
+      network: this.network,
+      log,
+      sender: () => ({ instance: config.instance, secrets: this.secrets, paper: paperAdapter !== undefined }),
+    });
+    this.monitor = new Monitor(this.notifier);
     this.service = new Service({
       config,
       network: this.network,
@@ -79,6 +92,7 @@ export class Bot {
         journal.observe(notice);
         metrics.observe(notice);
         this.activity.observe(notice);
+        this.monitor.observe(notice);
         logNotice(notice);
       },
       onReconnect: (venue, connection) => metrics.onReconnect(venue, connection),
@@ -103,19 +117,26 @@ export class Bot {
    * that no order is left. `onListening` runs before any venue is opened.
    */
   async run(ending: Promise<Ending>, onListening?: (http: HttpServer) => void): Promise<void> {
+    const stopWatching = watch(this.monitor, this.service, () => this.held(), this.log);
+    void ending.then(stopWatching);
     try {
       this.http = await this.listen();
       onListening?.(this.http);
-      await this.quote(ending);
+      this.notifier.send({ event: 'started', text: 'started' });
+      const reason = await this.quote(ending);
+      this.notifier.send({ event: 'stopped', text: `stopped (${reason}), with its orders cancelled` });
     } catch (error) {
       const message = scrub(errorMessage(error), this.secrets);
+      this.notifier.send({ event: 'stopped', text: `stopped with a failure: ${message}` });
       throw error instanceof InputError ? new InputError(message) : new Error(message);
     } finally {
+      stopWatching();
       this.watcher?.close();
       this.service.abandon();
       this.metrics.close();
       await this.http?.close();
       await this.journal.close();
+      await this.notifier.close();
       process.off('SIGHUP', this.onHangUp);
     }
   }
@@ -144,7 +165,8 @@ export class Bot {
     return http;
   }
 
-  private async quote(ending: Promise<Ending>): Promise<void> {
+  /** Resolves to the reason for a clean stop. */
+  private async quote(ending: Promise<Ending>): Promise<string> {
     const { service, log, options } = this;
     this.watcher = new ConfigWatcher(options.file, (reload) => this.onReload(reload), options.load);
     process.on('SIGHUP', this.onHangUp);
@@ -163,6 +185,7 @@ export class Bot {
     const doubt = await this.stop('error' in end && end.error instanceof CoreFailure);
     if ('error' in end) throw end.error;
     if (doubt !== undefined) throw new Error(doubt);
+    return end.reason;
   }
 
   private async cancelLeftovers(ending: Promise<Ending>): Promise<void> {
@@ -229,6 +252,8 @@ export class Bot {
     if (!this.lastReload || this.lastReload === earlier) throw new InputError('the service is stopping');
     const result = await this.lastReload;
     if (result.kind === 'refused') throw new InputError(result.reason);
+    if (reason)
+      this.notifier.send({ event: 'config-accepted', text: `config reloaded by an operator: ${reason}` });
     return result.changes.map(describeChange);
   }
 
@@ -251,13 +276,14 @@ export class Bot {
   private report(result: Applied): void {
     const { log, journal, metrics, service } = this;
     if (result.kind === 'refused') {
-      const problems = scrub(result.reason, this.secrets).split('\n');
-      this.refusal = { atMs: Date.now(), problems };
-      metrics.onReload(false);
-      log.error({ problems }, 'config refused: the old settings stay');
+      this.onRefused(scrub(result.reason, this.secrets).split('\n'));
       return;
     }
-    if (this.refusal) log.info('config mended: the file and the running settings agree');
+    this.notifier.configure(service.config.notify);
+    if (this.refusal) {
+      log.info(MENDED);
+      this.notifier.send({ event: 'config-accepted', text: MENDED });
+    }
     this.refusal = undefined;
     if (result.changes.length > 0) {
       const changes = result.changes.map(describeChange);
@@ -266,6 +292,19 @@ export class Bot {
       log.info({ changes }, 'config reloaded');
       log.level = service.config.log.level;
     }
+  }
+
+  private onRefused(problems: readonly string[]): void {
+    const text = problems.join('; ');
+    if (text !== this.refusal?.problems.join('; ')) {
+      this.notifier.send({
+        event: 'config-refused',
+        text: `config refused, so the old settings stay: ${text}`,
+      });
+    }
+    this.refusal = { atMs: Date.now(), problems };
+    this.metrics.onReload(false);
+    this.log.error({ problems }, 'config refused: the old settings stay');
   }
 }
 

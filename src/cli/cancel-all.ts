@@ -36,7 +36,8 @@ export function register(program: Command): void {
 
 async function cancelAll({ config: file, timeout, json }: CancelAllFlags): Promise<void> {
   const { loadConfig } = await import('../config/load.js');
-  const config = await loadConfig(file);
+  // An emergency must not wait for a webhook's variable.
+  const config = await loadConfig(file, { sendsAlerts: false });
   try {
     const { haltBot } = await import('./control/halt-bot.js');
     const bot = await haltBot(config, file);

@@ -9,6 +9,7 @@ import * as check from './check.js';
 import * as ctl from './ctl.js';
 import * as demo from './demo.js';
 import * as init from './init.js';
+import * as notifyTest from './notify-test.js';
 import * as preflight from './preflight.js';
 import * as record from './record.js';
 import * as report from './report.js';
@@ -31,6 +32,7 @@ const COMMANDS = [
   report,
   cancelAll,
   watchdog,
+  notifyTest,
   sim,
 ];
 const EXIT_FAILURE = 1;

@@ -38,7 +38,7 @@ async function run({ config: file, live, paper, latency }: RunFlags): Promise<vo
   if (latency !== undefined && !paper)
     throw new InputError('--latency is for paper trading; add --paper, or drop it');
   const [{ loadConfig }, { Bot }] = await Promise.all([import('../config/load.js'), import('./bot.js')]);
-  const load = { purpose: paper ? 'market-data' : 'trade' } as const;
+  const load = { purpose: paper ? 'market-data' : 'trade', sendsAlerts: true } as const;
   const config = await loadConfig(file, load);
   if (!live && !paper) refuseLiveVenues(config, file);
   await prepareFolder(config.dataDir, 'dataDir');

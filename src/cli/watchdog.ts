@@ -27,24 +27,32 @@ export function register(program: Command): void {
 }
 
 async function watch({ config: file, url, timeout }: WatchdogFlags): Promise<void> {
-  const [{ loadConfig }, { ConfigWatcher }, { createLogger }, { realNetwork }, { Watchdog }] =
+  const [{ loadConfig }, { ConfigWatcher }, { createLogger }, { Notifier }, { realNetwork }, { Watchdog }] =
     await Promise.all([
       import('../config/load.js'),
       import('../config/watch.js'),
       import('../ops/log.js'),
+      import('../ops/notify/notifier.js'),
       import('../venues/transport/real-network.js'),
       import('../tools/watchdog/watchdog.js'),
     ]);
   const config = await loadConfig(file);
   let { secrets } = config;
   const log = createLogger({ level: config.log.level, secrets: () => secrets, destination: 'stdout' });
-  const watchdog = new Watchdog({ config, network: realNetwork, log, silenceMs: timeout, url });
+  const notifier = new Notifier(config.notify, {
+    network: realNetwork,
+    log,
+    sender: () => ({ instance: config.instance, secrets }),
+  });
+  const alert = notifier.send.bind(notifier);
+  const watchdog = new Watchdog({ config, network: realNetwork, log, alert, silenceMs: timeout, url });
   const watcher = new ConfigWatcher(file, (reload: Reload): void => {
     if (reload.kind === 'refused') {
       log.error({ problems: reload.error.message.split('\n') }, 'config refused: the old settings stay');
       return;
     }
     secrets = [...new Set([...secrets, ...reload.config.secrets])];
+    notifier.configure(reload.config.notify);
     watchdog.configure(reload.config);
   });
   process.on('SIGHUP', () => void watcher.reload());
@@ -57,6 +65,7 @@ async function watch({ config: file, url, timeout }: WatchdogFlags): Promise<voi
     if ('error' in end) throw end.error;
   } finally {
     watcher.close();
+    await notifier.close();
     exitSoon();
   }
 }

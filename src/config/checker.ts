@@ -10,6 +10,9 @@ export const MASK = '***';
 
 const NUMBER = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d{1,3})?$/i;
 
+/** Any other key of an entry may be a misspelt `url`, or a piece of one. */
+const OPEN_NOTIFY_KEYS = ['type', 'chatId', 'fills', 'dailySummary'];
+
 export type Block = Record<string, unknown>;
 
 export function isBlock(value: unknown): value is Block {
@@ -180,6 +183,7 @@ function isSecretPath(path: Path): boolean {
   // A comma in a proxy's password can turn the rest of it into another key of the block.
   if (path[0] === 'venues' && path[2] === 'network' && path[3] !== 'localAddress') return true;
   if (path[0] === 'venues' && path[2] === 'redis' && path[3] === 'url') return true;
+  if (path[0] === 'notify' && path.length > 2) return !OPEN_NOTIFY_KEYS.includes(String(path[2]));
   return path.slice(2).includes('credentials') || (path[0] === 'http' && path[1] === 'token');
 }
 

@@ -12,6 +12,7 @@ export interface Config {
   readonly http: HttpConfig;
   readonly log: { readonly level: 'trace' | 'debug' | 'info' | 'warn' | 'error' | 'silent' };
   readonly journal: { readonly orderRetentionDays: number };
+  readonly notify: readonly NotifyTarget[];
   /** How long a shutdown may spend confirming that our orders are gone. */
   readonly shutdownTimeoutMs: number;
   readonly risk: PortfolioSettings;
@@ -29,6 +30,17 @@ export interface HttpConfig {
   readonly token?: string | undefined;
   /** Host names, besides loopback's, that requests may be addressed to. */
   readonly allowedHosts: readonly string[];
+}
+
+export interface NotifyTarget {
+  /** Stands for it in logs and errors, since its URL is a secret. */
+  readonly name: string;
+  readonly type: 'webhook' | 'slack' | 'discord' | 'telegram';
+  /** The whole address, with Telegram's token in it. */
+  readonly url: string;
+  readonly chatId: string | undefined;
+  readonly fills: boolean;
+  readonly dailySummary: boolean;
 }
 
 export interface VenueConfig extends AccountSettings {

@@ -18,7 +18,7 @@ interface Difference {
   readonly to: unknown;
 }
 
-const LIVE_SECTIONS = ['risk', 'log', 'journal', 'shutdownTimeoutMs'];
+const LIVE_SECTIONS = ['risk', 'log', 'journal', 'notify', 'shutdownTimeoutMs'];
 const LIVE_VENUE_KEYS = ['margin', 'budget', 'share', 'requestTimeoutMs', 'reconcileIntervalMs', 'rateLimit'];
 const FIXED_MARKET_KEYS = ['venue', 'symbol'];
 
@@ -80,11 +80,12 @@ function hiddenDifferences(before: Config, after: Config): Difference[] {
   return [...secrets, ...strategies];
 }
 
-function unmasked({ instance, dataDir, http, venues, markets }: Config): Block {
+function unmasked({ instance, dataDir, http, notify, venues, markets }: Config): Block {
   return {
     instance,
     dataDir,
     http,
+    notify,
     venues: Object.fromEntries(
       Object.entries(venues).map(([name, { settings, redis, network }]) => [
         name,

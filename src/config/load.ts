@@ -5,6 +5,7 @@ import type { Config, VenueConfig } from './config.js';
 import { CrossChecks } from './cross-checks.js';
 import { type Node, readDocument } from './document.js';
 import { type LoadedMarket, type MarketBlock, readMarket } from './market-block.js';
+import { readNotify } from './notify-block.js';
 import { pathFrom } from './paths.js';
 import { type Path, Problems } from './problems.js';
 import { serviceSchema } from './schema.js';
@@ -16,6 +17,8 @@ export interface LoadOptions {
   readonly env?: Environment | undefined;
   /** `trade` by default. The others make missing credentials and variables acceptable. */
   readonly purpose?: Purpose | undefined;
+  /** Whether the variables under `notify` must be set. By default they must where the purpose is `trade`. */
+  readonly sendsAlerts?: boolean | undefined;
 }
 
 export interface ParseOptions extends LoadOptions {
@@ -36,7 +39,7 @@ export async function loadConfig(file: string, options: LoadOptions = {}): Promi
 }
 
 export async function parseConfig(text: string, options: ParseOptions): Promise<LoadedConfig> {
-  const { file, env = process.env, purpose = 'trade' } = options;
+  const { file, env = process.env, purpose = 'trade', sendsAlerts = purpose === 'trade' } = options;
   const problems = new Problems(file);
   const document = readDocument(text, problems);
   if (!document) throw problems.toError();
@@ -59,7 +62,8 @@ export async function parseConfig(text: string, options: ParseOptions): Promise<
     markets.push(await readMarket(checker, index, venues));
   }
   new CrossChecks(checker, venues, markets).run(purpose);
-  checker.reportUnset((path) => isNeeded(path, purpose));
+  const notify = readNotify(checker, service?.notify ?? []);
+  checker.reportUnset((path) => (path[0] === 'notify' ? sendsAlerts : isNeeded(path, purpose)));
   if (!service || problems.any) throw problems.toError();
 
   const settings = { ...service, dataDir: pathFrom(checker.folder, service.dataDir) };
@@ -70,6 +74,7 @@ export async function parseConfig(text: string, options: ParseOptions): Promise<
   });
   return {
     ...settings,
+    notify,
     venues: venueConfigs(venues),
     markets: markets.flatMap((market) => market.config ?? []),
     resolved: resolved as Block,

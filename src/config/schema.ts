@@ -20,6 +20,27 @@ const onLossLimit = z
   .default('halt')
   .describe('What a loss limit does: stop quoting, or also close the position as `ctl flatten` would.');
 
+/** Which keys an entry needs depends on its type, and is checked in `notify-block.ts`. */
+export const notifySchema = z.strictObject({
+  type: z.enum(['webhook', 'slack', 'discord', 'telegram']).describe('The kind of service.'),
+  url: secret
+    .refine(
+      (text) => /^https?:\/\/\S+$/.test(text) && URL.canParse(text),
+      'must be an http:// or https:// URL',
+    )
+    .optional()
+    .describe(
+      'Where alerts are posted. For Telegram, a server in place of `https://api.telegram.org`. A secret.',
+    ),
+  token: secret
+    .refine((text) => /^[\w:-]+$/.test(text), "must be the bot's token alone, such as 123456:ABC-DEF")
+    .optional()
+    .describe("The Telegram bot's token. A secret."),
+  chatId: z.string().min(1).optional().describe("The Telegram chat's id, or a channel's `@name`."),
+  fills: z.boolean().default(false).describe('Also sends every fill.'),
+  dailySummary: z.boolean().default(false).describe("Also sends each market's day, after midnight in UTC."),
+});
+
 /** The top level. Venues and markets are checked one by one, each with its own schemas. */
 export const serviceSchema = z.strictObject({
   instance: name
@@ -69,6 +90,7 @@ export const serviceSchema = z.strictObject({
     })
     .prefault({})
     .describe('The SQLite journal in `dataDir`.'),
+  notify: z.array(notifySchema).default([]).describe('Where alerts are sent.'),
   shutdownTimeoutMs: periodMs
     .default(45_000)
     .describe(

@@ -1,9 +1,10 @@
 import { setMaxListeners } from 'node:events';
 import type { Logger } from 'pino';
 import type { Config } from '../../config/config.js';
+import type { SendAlert } from '../../ops/notify/alert.js';
 import type { Network } from '../../venues/transport/network.js';
 import { pause } from '../cancel-all/pause.js';
-import { Sweeper } from '../cancel-all/sweeper.js';
+import { type Sweep, Sweeper } from '../cancel-all/sweeper.js';
 import { mergeTargets, type Target, targetsOf } from '../cancel-all/targets.js';
 import { isAlive, serviceUrl } from './probe.js';
 
@@ -11,6 +12,7 @@ export interface WatchdogOptions {
   readonly config: Config;
   readonly network: Network;
   readonly log: Logger;
+  readonly alert?: SendAlert | undefined;
   /** How long the service may go without answering. */
   readonly silenceMs: number;
   /** The service's address, where the config's own does not reach it. */
@@ -60,6 +62,8 @@ export class Watchdog {
       const url = await this.probe(this.outage ? OUTAGE_PROBE_MS : Math.max(MIN_PROBE_MS, leftMs));
       if (url !== undefined) {
         if (this.outage || url !== this.answeredUrl) log.info({ url }, 'the service answers');
+        if (this.outage)
+          this.options.alert?.({ event: 'watchdog-ended', text: 'watchdog: the service answers again' });
         this.answeredUrl = url;
         await this.endOutage();
         deadlineMs = performance.now() + silenceMs;
@@ -68,8 +72,9 @@ export class Watchdog {
         (!this.outage || this.targetsChanged) &&
         !signal.aborted
       ) {
+        const isNew = !this.outage;
         await this.endOutage();
-        this.outage = this.beginOutage();
+        this.outage = this.beginOutage(isNew);
       }
       await pause(POLL_MS, signal);
     }
@@ -90,12 +95,13 @@ export class Watchdog {
     return Promise.any(answers).catch(() => undefined);
   }
 
-  private beginOutage(): Outage {
+  private beginOutage(isNew: boolean): Outage {
     const message =
       this.answeredUrl === undefined
         ? 'the service has never answered; clearing its orders. If it is running, correct --url'
         : 'the service has stopped answering; clearing its orders';
     this.options.log.warn({ url: this.urls()[0] }, message);
+    if (isNew) this.options.alert?.({ event: 'watchdog-acting', text: `watchdog: ${message}` });
     this.targetsChanged = false;
     const control = new AbortController();
     setMaxListeners(0, control.signal);
@@ -114,14 +120,30 @@ export class Watchdog {
     const { network, log } = this.options;
     const sweeper = new Sweeper(target, { network, log, signal });
     let quietSweeps = 0;
+    let wasClear: boolean | undefined;
     while (!signal.aborted) {
       const sweep = await sweeper.sweep();
       if (signal.aborted) break;
       if (sweep.found > 0) quietSweeps = 0;
       if (!sweep.clear) log.error(sweep, 'the venue could not be cleared');
       else if (quietSweeps === 0) log.info(sweep, 'the venue is clear');
+      if (sweep.clear !== wasClear || (sweep.clear && sweep.found > 0)) this.tell(sweep);
+      wasClear = sweep.clear;
       await pause(SWEEP_PAUSES_MS[quietSweeps++] ?? LAST_SWEEP_PAUSE_MS, signal);
     }
     await sweeper.close();
+  }
+
+  private tell(sweep: Sweep): void {
+    const { venue, found } = sweep;
+    this.options.alert?.(
+      sweep.clear
+        ? { event: 'watchdog-cleared', venue, text: `the watchdog left no order of ours; it found ${found}` }
+        : {
+            event: 'watchdog-failed',
+            venue,
+            text: `the watchdog could not clear our orders: ${sweep.problem}`,
+          },
+    );
   }
 }
