@@ -2,6 +2,7 @@ import {
   Decimal,
   decimal,
   defineStrategy,
+  type Funding,
   type Level,
   positiveDecimal,
   type Quotes,
@@ -43,6 +44,13 @@ const schema = z.strictObject({
     .max(1)
     .default(0)
     .describe('The share of their size that quotes on the adding side have lost by that point.'),
+  fundingSkew: z
+    .number()
+    .min(0)
+    .default(0)
+    .describe(
+      'By the time that longs pay funding, all quotes have moved down by this many times the payment.',
+    ),
   minSpreadBps: distanceBps
     .default(0)
     .describe('The least distance between the first bid and the first ask.'),
@@ -77,6 +85,14 @@ function shrink(sizes: readonly string[], share: number): readonly string[] {
   return sizes.map((size) => kept.times(size).toFixed());
 }
 
+/** The coming payment, weighted by how near it is: a fill is then more likely to be held through it. */
+function owedBps(funding: Funding | undefined, nowMs: number): number {
+  if (!funding) return 0;
+  const { rate, intervalMs, dueAtMs } = funding;
+  if (dueAtMs === undefined) return rate / BPS;
+  return nowMs > dueAtMs ? 0 : (rate / BPS) * Math.max(0, 1 - (dueAtMs - nowMs) / intervalMs);
+}
+
 class Ladder implements Strategy {
   private readonly bid: Rungs;
   private readonly ask: Rungs;
@@ -91,7 +107,7 @@ class Ladder implements Strategy {
     this.sized = { lean: 0, bids: this.bid.sizes, asks: this.ask.sizes };
   }
 
-  quote({ fair, position, maxPosition, instrument }: StrategyContext): Quotes {
+  quote({ fair, position, maxPosition, instrument, funding, nowMs }: StrategyContext): Quotes {
     const { params, bid, ask } = this;
     const { priceFloor = 0, priceCeiling = Infinity } = params;
     const lean = maxPosition > 0 ? Math.max(-1, Math.min(1, (position - this.target) / maxPosition)) : 0;
@@ -99,7 +115,7 @@ class Ladder implements Strategy {
 
     const minSpreadBps = params.minSpreadBps + (params.coverFees ? 2 * instrument.makerFeeBps : 0);
     const paddingBps = Math.max(0, minSpreadBps - bid.offsetBps - ask.offsetBps) / 2;
-    const centreBps = -lean * params.skewBps;
+    const centreBps = -lean * params.skewBps - params.fundingSkew * owedBps(funding, nowMs);
 
     const bids: Level[] = [];
     let bidBps = centreBps - paddingBps - bid.offsetBps;

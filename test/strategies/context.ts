@@ -1,6 +1,7 @@
 import type { BookLevel, Instrument, MarketView, StrategyContext } from '../../src/index.js';
 
-export interface Scene extends Partial<Pick<StrategyContext, 'fair' | 'position' | 'maxPosition' | 'nowMs'>> {
+export interface Scene
+  extends Partial<Pick<StrategyContext, 'fair' | 'position' | 'maxPosition' | 'nowMs' | 'funding'>> {
   readonly instrument?: Partial<Instrument>;
   readonly bids?: BookLevel[];
   readonly asks?: BookLevel[];

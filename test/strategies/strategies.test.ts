@@ -33,6 +33,18 @@ describe('ladder', () => {
 
   it.each<[string, object, Scene, string]>([
     ['spaces levels evenly', {}, {}, '0.1@999.6 0.1@999.4 | 0.1@1000.4 0.1@1000.6'],
+    [
+      'leans against funding, more as it nears',
+      { levels: 1, fundingSkew: 1 },
+      { funding: { rate: 0.0004, intervalMs: 4000, dueAtMs: 1000 } },
+      '0.1@999.3 | 0.1@1000.1',
+    ],
+    [
+      'stops leaning once funding is paid',
+      { levels: 1, fundingSkew: 1 },
+      { nowMs: 1001, funding: { rate: 0.0004, intervalMs: 4000, dueAtMs: 1000 } },
+      '0.1@999.6 | 0.1@1000.4',
+    ],
     ['grows sizes exactly', { sizeGrowth: 3 }, {}, '0.1@999.6 0.3@999.4 | 0.1@1000.4 0.3@1000.6'],
     [
       'lets sides differ',
