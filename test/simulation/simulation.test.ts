@@ -202,7 +202,7 @@ describe('a planted fault is caught', () => {
 
   it('a side that is given up after one refusal for margin', async () => {
     const restriction = { kind: 'margin', levels: 1, scope: 'each-side' } as const;
-    const plan = withFaults(plainPlan('deribit'), {
+    const plan = withFaults(plainPlan('bitget'), {
       incidents: [{ kind: 'restriction', restriction, durationMs: 3_000, atMs: 0 }],
     });
     const givingUp: Wrap = (adapter, venue, context) => {
@@ -223,7 +223,7 @@ describe('a planted fault is caught', () => {
   });
 
   it('a quiet book that is taken for a lost one, so that the ladder comes and goes', async () => {
-    const plan = plainPlan('deribit');
+    const plan = plainPlan('bitget');
     let silence: NodeJS.Timeout | undefined;
     const impatient = intercepting((event, emit) => {
       if (event.type !== 'book') return;
