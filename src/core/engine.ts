@@ -41,6 +41,7 @@ export class Engine implements Surroundings {
   private readonly hedges = new Map<string, Hedge>();
   private configured: readonly MarketSettings[] = [];
   private readonly awaitedModes = new Map<string, { readonly mode: Mode; readonly why: string }>();
+  private readonly withoutRules = new Set<string>();
   private stopping = false;
   /** At `stop`: markets that had not started, and whose last run may have left orders. */
   private unchecked: readonly MarketSettings[] = [];
@@ -74,7 +75,7 @@ export class Engine implements Surroundings {
       );
       market.configure(settings ?? market.settings, this.stopping || !settings);
     }
-    Hedge.link(this.configured, this.hedges);
+    this.linkHedges();
   }
 
   /** Starts a configured market, or refreshes its rules. */
@@ -84,7 +85,14 @@ export class Engine implements Surroundings {
     else this.start(id, instrument);
   }
 
+  /** The venue gives no usable rules for a market that has not started. */
+  onNoRules(id: string): void {
+    this.withoutRules.add(id);
+    this.linkHedges();
+  }
+
   private start(id: string, instrument: Instrument): void {
+    this.withoutRules.delete(id);
     const settings = this.configured.find((market) => market.id === id);
     const account = settings && this.accounts.get(settings.venue);
     if (!settings || !account) throw new Error(`market ${id} is not configured on an open venue`);
@@ -98,7 +106,7 @@ export class Engine implements Surroundings {
     this.awaitedModes.delete(id);
     // A halt from an earlier run stays: whoever set the mode could not yet see it.
     if (awaited && market.mode !== 'halted') market.setMode(awaited.mode, awaited.why);
-    Hedge.link(this.configured, this.hedges);
+    this.linkHedges();
     market.configure(settings, this.stopping);
   }
 
@@ -234,12 +242,24 @@ export class Engine implements Surroundings {
     if (dailyLossBreach(markets, this.portfolio)) for (const { losses } of markets) losses.restart('alone');
   }
 
+  /** A source that cannot start is left out while its group has another, so that it holds up none of them. */
+  private linkHedges(): void {
+    const startable = this.configured.filter(({ id }) => !this.withoutRules.has(id));
+    const outlets = new Set(startable.map(({ hedge }) => hedge?.market));
+    const leftOut = ({ id, hedge }: MarketSettings): boolean =>
+      this.withoutRules.has(id) && !!hedge && outlets.has(hedge.market);
+    Hedge.link(
+      this.configured.filter((settings) => !leftOut(settings)),
+      this.hedges,
+    );
+  }
+
   private remove(market: Market): void {
     market.notify({ type: 'unsaved' });
     this.markets.delete(market.settings.id);
     this.hedges.delete(market.settings.id);
     this.accounts.get(market.settings.venue)?.remove(market);
     for (const other of this.markets.values()) other.prices.onMarketRemoved(market.prices);
-    Hedge.link(this.configured, this.hedges);
+    this.linkHedges();
   }
 }

@@ -291,6 +291,7 @@ export class VenueLink {
     const { market, error, lastRun } = held;
     const isNews = !this.held.has(market.id) && !isMistake(held);
     this.held.set(market.id, held);
+    this.parts.engine.onNoRules(market.id);
     this.parts.loop.wake();
     if (!isNews) return;
     const fields = { market: market.id, detail: error.message, position: lastRun?.ledger.position };

@@ -68,7 +68,7 @@ describe('loss limits in a hedge group', () => {
     expect(moveAll(desk, 984).status().mode).toBe('halted');
   });
 
-  it('wait after a restart for a member that is slow to start', () => {
+  it.each(['starts', 'turns out to have no rules'])('wait after a restart until a slow member %s', (end) => {
     const markets = { a: limited, b: source, h: {} };
     const before = moveAll(buyAndHedge(new Desk(markets).pass(200), 'b'), 1010);
     const desk = new Desk({});
@@ -83,7 +83,8 @@ describe('loss limits in a hedge group', () => {
     };
     for (const id of ['a', 'h']) start(id);
     expect(desk.pass(6000).status()).toMatchObject({ mode: 'quoting', hold: { code: 'reconciling' } });
-    start('b');
+    if (end === 'starts') start('b');
+    else desk.engine.onNoRules('b');
     expect(desk.pass(6000).resting('bid')).toHaveLength(1);
   });
 });
