@@ -1,6 +1,7 @@
 import type { Command } from '../../core/venue/commands.js';
 import type { Dialect } from '../../core/venue/dialect.js';
 import type { VenueEvent } from '../../core/venue/events.js';
+import type { FundingPayment } from '../../core/venue/funds.js';
 import type { Instrument } from '../../core/venue/instrument.js';
 import type { Findings, OrderRef, Snapshot } from '../../core/venue/queries.js';
 import {
@@ -21,7 +22,8 @@ import { RestClient } from './client.js';
 import { COSTS, dialectOf } from './dialect.js';
 import { Feed, MARKETS_PER_FEED } from './feed.js';
 import { instrumentOf } from './markets.js';
-import { readListed } from './messages.js';
+import { readFundingInterval, readListed } from './messages.js';
+import { OptionalReads } from './optional-reads.js';
 import type { Market, Protocol } from './protocol.js';
 import type { Queries } from './queries.js';
 import { failureIn, isKeyRefused } from './refusals.js';
@@ -35,6 +37,7 @@ import {
   type Settings,
 } from './settings.js';
 import type { Signer } from './signing.js';
+import { TICKERS_PER_FEED, TickerFeed } from './tickers.js';
 import { Trading } from './trading.js';
 import { Countdown } from './unified/countdown.js';
 import { unifiedProtocol } from './unified/protocol.js';
@@ -44,6 +47,8 @@ export class BitgetAdapter implements Adapter<Options> {
   private readonly client: RestClient;
   private readonly ids: ClientIds;
   private readonly marketData: FeedPool<Feed>;
+  private readonly tickers: FeedPool<TickerFeed>;
+  private readonly reads: OptionalReads;
   /** A market stays after `unwatch`, so that its last cancels and fills are still reported. */
   private readonly markets = new Map<string, Market>();
   private readonly watched = new Set<string>();
@@ -55,13 +60,25 @@ export class BitgetAdapter implements Adapter<Options> {
     const emit = (event: VenueEvent): void => {
       if (!this.closed) context.emit(event);
     };
-    this.context = { ...context, emit, onReconnect: (connection) => context.onReconnect(connection) };
+    this.context = {
+      ...context,
+      emit,
+      onReconnect: (connection) => context.onReconnect(connection),
+      onRulesChanged: () => {
+        if (!this.closed) context.onRulesChanged?.();
+      },
+    };
     this.client = new RestClient(this.context);
     this.ids = textIds(context.instance);
     this.protocol = protocolOf(assumedKind(context.settings), context.settings);
     this.marketData = new FeedPool(
       MARKETS_PER_FEED,
       () => new Feed(this.context, this.client, this.protocol),
+    );
+    this.reads = new OptionalReads(context.log);
+    this.tickers = new FeedPool(
+      TICKERS_PER_FEED,
+      () => new TickerFeed(this.context, this.protocol.streams, this.markets, this.reads),
     );
   }
 
@@ -87,15 +104,20 @@ export class BitgetAdapter implements Adapter<Options> {
       client.syncClock(),
     ]);
     const rows = readListed(data);
-    const modes = this.trading?.modes;
+    const { modes, fees } = this.trading ?? {};
     const listed = new Set(rows.map(({ symbol }) => symbol));
-    await modes?.refresh(specs.map(({ symbol }) => symbol).filter((symbol) => listed.has(symbol)));
+    const symbols = specs.map(({ symbol }) => symbol).filter((symbol) => listed.has(symbol));
+    await Promise.all([modes?.refresh(symbols), fees?.refresh(symbols)]);
     return specs.map((spec) =>
       orMarketError(spec.symbol, () => {
         const known = markets.get(spec.symbol);
         const read = (): Instrument => instrumentOf(spec, rows, known, protocol, this.context.settings);
-        const instrument = readRules(read, known?.instrument, this.context.log);
-        markets.set(spec.symbol, { instrument, options: known?.options ?? spec.options });
+        const instrument = {
+          ...readRules(read, known?.instrument, this.context.log),
+          ...fees?.of(spec.symbol),
+        };
+        const fundingIntervalMs = readFundingInterval(rows.find(({ symbol }) => symbol === spec.symbol));
+        markets.set(spec.symbol, { instrument, options: known?.options ?? spec.options, fundingIntervalMs });
         // A running market is halted by its next order instead, and can still cancel.
         const choice = this.watched.has(spec.symbol) ? undefined : modes?.choose(spec.symbol);
         if (choice?.kind === 'conflict') throw new MarketError('unusable', choice.detail);
@@ -107,16 +129,19 @@ export class BitgetAdapter implements Adapter<Options> {
   watch({ symbol, options }: MarketSpec<Options>): void {
     const market = this.markets.get(symbol);
     if (!market) throw new Error(`the rules of ${symbol} must be read before it is watched`);
-    this.markets.set(symbol, { instrument: market.instrument, options });
+    this.markets.set(symbol, { ...market, options });
     if (this.closed) return;
     this.watched.add(symbol);
     this.trading?.modes.learn(symbol);
     this.marketData.feedFor(symbol).add(symbol, options.bookChannel);
+    this.tickers.feedFor(symbol).add(symbol);
+    this.trading?.margin.start();
   }
 
   unwatch(symbol: string): void {
     this.watched.delete(symbol);
     this.marketData.unwatch(symbol);
+    this.tickers.unwatch(symbol);
   }
 
   refreshBook(symbol: string, cause: 'quiet' | 'crossed'): void {
@@ -144,6 +169,19 @@ export class BitgetAdapter implements Adapter<Options> {
     return (await this.queriesFor(symbols)).snapshot(symbols, fillsAfterMs).catch(markIfFinal);
   }
 
+  /** A refusal is no `SetupError`: a key that may not read bills can still quote. */
+  async funding(symbols: readonly string[], afterMs: number): Promise<FundingPayment[]> {
+    if (!this.trading) throw new Error('the Bitget account is not open for trading');
+    try {
+      const payments = await this.trading.funding.since(symbols, afterMs);
+      this.reads.worked('funding');
+      return payments;
+    } catch (error) {
+      this.reads.failed('funding', error);
+      throw error;
+    }
+  }
+
   facts(): AccountFacts {
     const kind = this.protocol.kind === 'classic' ? 'Classic' : 'Unified';
     return {
@@ -155,13 +193,15 @@ export class BitgetAdapter implements Adapter<Options> {
   async close(): Promise<void> {
     if (this.closed) return;
     this.closed = true;
+    this.reads.close();
     this.marketData.close();
+    this.tickers.close();
     await this.trading?.close();
     await this.client.close();
   }
 
   private async startTrading(signer: Signer): Promise<Trading> {
-    const { context, client, markets, ids } = this;
+    const { context, client, markets, watched, reads, ids } = this;
     const { settings } = context;
     const protocol = protocolOf(await checkAccount(client, settings), settings);
     const seconds = settings.countdownSeconds;
@@ -173,7 +213,7 @@ export class BitgetAdapter implements Adapter<Options> {
     }
     this.protocol = protocol;
     client.keepWarm();
-    return new Trading({ context, client, signer, protocol, markets, ids, countdown });
+    return new Trading({ context, client, signer, protocol, markets, watched, reads, ids, countdown });
   }
 
   /** A fill cannot be read without its market's rules. */

@@ -22,8 +22,8 @@ const TIME_PATH = '/api/v2/public/time';
 const LIVE_HEADERS = { 'Content-Type': 'application/json', locale: 'en-US' };
 /** Below the time for which an idle connection is kept. */
 const WARM_EVERY_MS = 20_000;
-/** A move of the price amends a bid and an ask at once, and each takes a connection. */
-const WARM_CONNECTIONS = 2;
+/** A move of the price amends a bid and an ask at once, and each takes a connection. Margin may be using a third. */
+const WARM_CONNECTIONS = 3;
 const MAX_DETAIL_CHARS = 200;
 const MAX_PAGE_CHARS = 50_000;
 
@@ -68,15 +68,23 @@ export class RestClient {
   }
 
   /** A signed query. Rejects with a `RequestError` when the venue refuses. */
-  async get(path: string, cost: Cost): Promise<unknown> {
-    const build: BuildRequest = () => {
-      const headers = { ...this.headers, ...this.signer?.headers(this.clock.nowMs(), 'GET', path) };
-      return { method: 'GET', path: encodeURI(path), headers };
-    };
-    const reply = this.read(await this.pacer.read({ cost, build }));
+  async get(path: string, cost: Cost, urgency: Urgency = 'urgent'): Promise<unknown> {
+    const query = { cost, urgency, build: () => this.buildGet(path) };
+    const reply = this.read(await this.pacer.read(query));
     if (!reply.failure || reasonOf(reply.failure) !== 'expired') return dataOf(reply, path);
     await this.syncClock();
-    return dataOf(this.read(await this.pacer.read({ cost, build })), path);
+    return dataOf(this.read(await this.pacer.read(query)), path);
+  }
+
+  /** As `get`, for a figure that quoting can do without: it is tried once, and holds up no urgent query. */
+  async poll(path: string, cost: Cost): Promise<unknown> {
+    const response = await this.pacer.once({ cost, urgency: 'routine', build: () => this.buildGet(path) });
+    return dataOf(this.read(response), path);
+  }
+
+  /** A wait that `close` cuts short. */
+  sleep(durationMs: number): Promise<void> {
+    return this.pacer.sleep(durationMs);
   }
 
   async getPublic(
@@ -131,6 +139,11 @@ export class RestClient {
   close(): Promise<void> {
     clearInterval(this.warmTimer);
     return this.pacer.close();
+  }
+
+  private buildGet(path: string): ReturnType<BuildRequest> {
+    const headers = { ...this.headers, ...this.signer?.headers(this.clock.nowMs(), 'GET', path) };
+    return { method: 'GET', path: encodeURI(path), headers };
   }
 
   private buildPost({ path, body }: Post): ReturnType<BuildRequest> {

@@ -8,6 +8,8 @@ const CLOCK_MARGIN_MS = 1000;
 /** Some pages allow 50, others 20. */
 const MAX_BATCH = 20;
 const MAX_OPEN_ORDERS = 400;
+/** Unified's limit. Classic allows more. */
+export const FEE_READS_PER_SECOND = 3;
 
 /** Each endpoint has a counter of its own, and every request also counts against the IP address. */
 export const COSTS = {
@@ -24,10 +26,13 @@ export const COSTS = {
   openOrders: { 'open-orders': 1, ip: 1 },
   fills: { fills: 1, ip: 1 },
   positions: { positions: 1, ip: 1 },
+  balance: { balance: 1, ip: 1 },
+  bills: { bills: 1, ip: 1 },
+  fees: { fees: 1, ip: 1 },
   countdown: { countdown: 1, ip: 1 },
 } as const satisfies Record<string, Cost>;
 
-const QUERY_LIMITS = ['time', 'account', 'instruments', 'order', 'open-orders', 'fills'];
+const QUERY_LIMITS = ['time', 'account', 'instruments', 'order', 'open-orders', 'fills', 'balance', 'bills'];
 
 export function dialectOf(kind: AccountKind, settings: Settings): Dialect {
   const { rateLimit } = settings;
@@ -89,6 +94,7 @@ function limitsOf({ rateLimit, countdownSeconds }: Settings): RateLimit[] {
     ...QUERY_LIMITS.map((name) => perSecond(name, rateLimit.queryPerSecond)),
     perSecond('depth', rateLimit.queryPerSecond * 2),
     perSecond('positions', Math.ceil(rateLimit.queryPerSecond / 2)),
+    perSecond('fees', Math.min(FEE_READS_PER_SECOND, rateLimit.queryPerSecond)),
     ...(countdownSeconds === undefined ? [] : [perSecond('countdown', 1)]),
     { kind: 'window', name: 'ip', capacity: rateLimit.requestsPerMinute, windowMs: 60_000 },
   ];

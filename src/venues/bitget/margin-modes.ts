@@ -9,6 +9,7 @@ import type { MarginMode } from './settings.js';
 interface Reading {
   readonly mode: MarginMode;
   readonly hasPosition: boolean;
+  readonly leverage: number | undefined;
 }
 
 export type Choice =
@@ -55,6 +56,14 @@ export class MarginModes {
     };
   }
 
+  isIsolated(symbol: string): boolean {
+    return (this.configured ?? this.readings.get(symbol)?.mode) === 'isolated';
+  }
+
+  leverageOf(symbol: string): number | undefined {
+    return this.readings.get(symbol)?.leverage;
+  }
+
   /** Reads as many as take no wait for budget: first those never read, then those that a person has had longest to change. */
   async refresh(symbols: readonly string[]): Promise<void> {
     const asked = new Set(symbols);
@@ -85,9 +94,11 @@ export class MarginModes {
       const named = held?.marginMode || rules.readMarginMode(reply, symbol);
       // Some official samples write `cross`.
       const isolated = readEnum(named, ['crossed', 'cross', 'isolated'], 'marginMode') === 'isolated';
+      const mode = isolated ? 'isolated' : 'crossed';
+      const leverage = rules.readLeverage(reply, symbol, this.configured ?? mode);
       this.failures.delete(symbol);
       this.readings.delete(symbol);
-      this.readings.set(symbol, { mode: isolated ? 'isolated' : 'crossed', hasPosition: held !== undefined });
+      this.readings.set(symbol, { mode, hasPosition: held !== undefined, leverage });
     };
     await Promise.all(
       symbols.map((symbol) =>

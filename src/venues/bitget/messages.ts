@@ -43,12 +43,21 @@ export interface Charge {
   readonly amount: Decimal;
 }
 
+export type FeeBps = Pick<Instrument, 'makerFeeBps' | 'takerFeeBps'>;
+
 const UNFILLED = ['live', 'new'];
 const CLOSED = ['filled', 'canceled', 'cancelled'];
 const STATUSES = [...UNFILLED, 'partially_filled', ...CLOSED];
 /** A quote is post-only and a take never rests. */
 const SAFE_TIME_IN_FORCE: readonly unknown[] = ['post_only', 'ioc'];
 const FEE_PLACES = 12;
+const HOUR_MS = 3_600_000;
+/** By how a fill's `tradeSide` begins. */
+const FORCED = [
+  [/^(burst|reduce|offset)_/, 'liquidation'],
+  [/^dte_sys_adl_/, 'deleveraging'],
+  [/^delivery_/, 'delivery'],
+] as const;
 
 /** The venue has three ways to leave a value out. */
 export function isAbsent(value: unknown): value is '' | null | undefined {
@@ -78,6 +87,38 @@ export function readBound(value: unknown, what: string): DecimalText | undefined
   return bound === '0' ? undefined : bound;
 }
 
+/** A float that only shapes decisions. A blank is unknown, not zero. */
+export function readFigure(value: unknown, what: string): number | undefined {
+  return isAbsent(value) ? undefined : requireFigure(value, what);
+}
+
+export function requireFigure(value: unknown, what: string): number {
+  const figure = isAbsent(value) || typeof value === 'object' ? Number.NaN : Number(value);
+  if (!Number.isFinite(figure)) throw malformed(what, 'a number', value);
+  return figure;
+}
+
+/** A price, a time or a leverage. The venue writes a blank, 0 or less for none. */
+export function positiveIn(value: unknown): number | undefined {
+  const figure = Number(value);
+  return figure > 0 && Number.isFinite(figure) ? figure : undefined;
+}
+
+/** Classic gives the kind of contract as `symbolType`, and Unified as `type`. */
+export function readExpiry(row: JsonObject): Pick<Instrument, 'expiresAtMs'> {
+  const expiresAtMs = positiveIn(row.deliveryTime);
+  return expiresAtMs === undefined || (row.type ?? row.symbolType) === 'perpetual' ? {} : { expiresAtMs };
+}
+
+export function readFundingInterval(row: JsonObject | undefined): number | undefined {
+  const hours = row && !readExpiry(row).expiresAtMs ? positiveIn(row.fundInterval) : undefined;
+  return hours && hours * HOUR_MS;
+}
+
+export function forcedBy({ tradeSide }: JsonObject): Fill['forced'] {
+  return FORCED.find(([prefix]) => prefix.test(String(tradeSide)))?.[1];
+}
+
 export function readSide(value: unknown): Side {
   return readEnum(value, ['buy', 'sell'], 'side') === 'buy' ? 'bid' : 'ask';
 }
@@ -86,7 +127,7 @@ export function sideName(side: Side): string {
   return side === 'bid' ? 'buy' : 'sell';
 }
 
-export function readFeeRates(row: JsonObject): Pick<Instrument, 'makerFeeBps' | 'takerFeeBps'> {
+export function readFeeRates(row: JsonObject): FeeBps {
   const bps = (key: string): number => new Decimal(readDecimal(row[key], key)).times(10_000).toNumber();
   return { makerFeeBps: bps('makerFeeRate'), takerFeeBps: bps('takerFeeRate') };
 }
@@ -126,12 +167,17 @@ export function readFill(
     size: readPositive(row[fields.size], fields.size),
     maker: scope === 'maker' || scope === 'M',
   };
+  const id = readName(row[fields.id], fields.id);
+  const forced = forcedBy(row);
+  // No forced fill has been seen, so it may lack an order, and its `side` may be the position's.
+  const forcedSide = forced && /_(buy|sell)_/.exec(String(row.tradeSide))?.[1];
   return {
     ...trade,
+    ...(forced && { forced }),
     symbol: instrument.symbol,
-    id: readName(row[fields.id], fields.id),
-    venueId: readName(row.orderId, 'orderId'),
-    side: readSide(row.side),
+    id,
+    venueId: forced && isAbsent(row.orderId) ? id : readName(row.orderId, 'orderId'),
+    side: readSide(forcedSide ?? row.side),
     fee: feeOf(trade, charges, instrument).toFixed(),
     timeMs: readInteger(row[fields.time], fields.time),
   };

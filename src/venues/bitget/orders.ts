@@ -1,12 +1,22 @@
+import type { Logger } from 'pino';
 import type { Budget } from '../../core/budget/budget.js';
 import type { AmendCommand, Command, Outcome, PlaceCommand } from '../../core/venue/commands.js';
+import type { Cost } from '../../core/venue/dialect.js';
 import type { OrderReport, VenueEvent } from '../../core/venue/events.js';
 import { describeError, readObject } from '../transport/json.js';
 import type { Reply, RestClient } from './client.js';
 import { COSTS } from './dialect.js';
 import type { MarginModes } from './margin-modes.js';
 import type { AmendKeeper, BatchResult, Market, OrderRequests, Post } from './protocol.js';
-import { explain, type Failure, isKeyRefused, isWrongMarginMode, obstacleOf, outcomeOf } from './refusals.js';
+import {
+  explain,
+  type Failure,
+  isKeyRefused,
+  isReduceOnlyBarred,
+  isWrongMarginMode,
+  obstacleOf,
+  outcomeOf,
+} from './refusals.js';
 import type { MarginMode } from './settings.js';
 
 export interface OrderSenderOptions {
@@ -17,6 +27,7 @@ export interface OrderSenderOptions {
   readonly modes: Pick<MarginModes, 'choose' | 'learn' | 'doubt'>;
   readonly budget: Budget;
   readonly canModify: boolean;
+  readonly log: Logger;
   /** Whether the order stream is up. Without it only cancels are sent. */
   isLinked(): boolean;
   emit(event: VenueEvent): void;
@@ -25,10 +36,13 @@ export interface OrderSenderOptions {
 /** Long maintenance, or a delisting that is near. */
 const LONG_CLOSURE = '25102';
 const LONG_CLOSURE_PAUSE_MS = 60_000;
+/** A request's lifetime in the dialect has this much to spare, so an order sent again by then keeps within it. */
+const RESEND_WITHIN_MS = 1000;
 
 /** Sends commands over REST and turns the replies, which prove receipt only, into outcomes. */
 export class OrderSender {
   private amendsKeepPostOnly = true;
+  private takesReduceOnly = true;
   /** Symbols whose margin mode is being read again. */
   private readonly doubted = new Set<string>();
 
@@ -69,7 +83,7 @@ export class OrderSender {
   }
 
   private place(commands: readonly PlaceCommand[], market: Market): void {
-    const { requests, modes, budget } = this.options;
+    const { requests, modes } = this.options;
     const { symbol } = market.instrument;
     const choice = modes.choose(symbol);
     if (choice.kind !== 'chosen') {
@@ -81,22 +95,44 @@ export class OrderSender {
       return;
     }
     const { mode } = choice;
-    if (commands.length > 1 && requests.canBatch(mode)) {
+    if (commands.length > 1 && requests.canBatch(mode) && !commands.some(({ reduceOnly }) => reduceOnly)) {
       void this.transmit(commands, requests.placeBatch(commands, market, mode), mode);
       return;
     }
     for (const command of commands) {
-      const send = (): Promise<void> => this.transmit([command], requests.place(command, market, mode), mode);
+      const send = (): Promise<void> => this.placeOne(command, market, mode);
       if (commands.length === 1) void send();
-      // The core has paid for one batch, so orders that must go singly are paid for here.
-      else if (budget.waitMs(COSTS.place, 'urgent') <= 0) {
-        budget.take(COSTS.place);
-        void send().finally(() => budget.settle(COSTS.place));
-      } else {
-        const detail = `${mode} orders cannot be batched, and the limit on single ones is used up`;
-        this.answer(command, { kind: 'refused', reason: 'symbol-rate-limit', detail });
-      }
+      else this.payAndSend(command, COSTS.place, `${mode} orders cannot be batched`, send);
     }
+  }
+
+  private async placeOne(command: PlaceCommand, market: Market, mode: MarginMode): Promise<void> {
+    const { client, requests, log } = this.options;
+    const { reduceOnly, ...plain } = command;
+    const reduces = reduceOnly && this.takesReduceOnly;
+    const sentAtMs = performance.now();
+    const reply = await client.command(requests.place(reduces ? command : plain, market, mode));
+    if (!reduces || !reply.failure || !isReduceOnlyBarred(reply.failure)) {
+      this.answerAll([command], reply, mode);
+      return;
+    }
+    const why = 'this account may not send reduce-only orders';
+    if (this.takesReduceOnly) log.warn(`${why}, so only its size keeps a closing order from going past zero`);
+    this.takesReduceOnly = false;
+    if (performance.now() - sentAtMs > RESEND_WITHIN_MS) this.answerAll([command], reply, mode);
+    else this.payAndSend(command, COSTS.place, why, () => this.placeOne(command, market, mode));
+  }
+
+  /** The core has paid for one request, so any more are paid for here. */
+  private payAndSend(command: Command, cost: Cost, why: string, send: () => Promise<void>): void {
+    const { budget } = this.options;
+    if (budget.waitMs(cost, 'urgent') > 0) {
+      const detail = `${why}, and the limit on single ones is used up`;
+      this.answer(command, { kind: 'refused', reason: 'symbol-rate-limit', detail });
+      return;
+    }
+    budget.take(cost);
+    void send().finally(() => budget.settle(cost));
   }
 
   private amend(command: AmendCommand, market: Market): void {
@@ -117,7 +153,11 @@ export class OrderSender {
 
   /** Never rejects. `mode` is the margin mode that the request names. */
   private async transmit(commands: readonly Command[], post: Post, mode?: MarginMode): Promise<void> {
-    const results = this.resultsOf(await this.options.client.command(post), commands.length > 1);
+    this.answerAll(commands, await this.options.client.command(post), mode);
+  }
+
+  private answerAll(commands: readonly Command[], reply: Reply, mode?: MarginMode): void {
+    const results = this.resultsOf(reply, commands.length > 1);
     for (const command of commands) this.answer(command, this.outcome(command, results, mode));
   }
 

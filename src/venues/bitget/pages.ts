@@ -1,10 +1,11 @@
-import type { Cost } from '../../core/venue/dialect.js';
 import { type JsonObject, readObject } from '../transport/json.js';
-import type { RestClient } from './client.js';
-import { COSTS } from './dialect.js';
+import type { VenueClock } from '../transport/venue-clock.js';
 import { isAbsent, readName, readRows } from './messages.js';
-import type { FillFilter, Listing } from './protocol.js';
+import type { Listing, TimeRange } from './protocol.js';
 import { failureIn, reasonOf } from './refusals.js';
+
+/** Fetches one page. */
+type Read = (path: string) => Promise<unknown>;
 
 const PAGE_ROWS = 100;
 const MAX_PAGES = 2000;
@@ -17,17 +18,14 @@ const MIN_SLICE_MS = DAY_MS / 2;
 const CLOCK_ERROR_MS = 1000;
 
 /** Every row of a list. Only an empty page ends it: a short one still has a cursor, and may not be the last. */
-export async function readPages(client: RestClient, listing: Listing, cost: Cost): Promise<JsonObject[]> {
+export async function readPages(read: Read, listing: Listing): Promise<JsonObject[]> {
   const { path, rowsKey, idKey } = listing;
   const [inReply, inRequest] = listing.cursor;
   const rows: JsonObject[] = [];
   const ids = new Set<unknown>();
   let cursor: string | undefined;
   for (let pages = 0; pages < MAX_PAGES; pages++) {
-    const page = readObject(
-      await client.get(path({ limit: PAGE_ROWS, [inRequest]: cursor }), cost),
-      'the page',
-    );
+    const page = readObject(await read(path({ limit: PAGE_ROWS, [inRequest]: cursor })), 'the page');
     const found = readRows(page[rowsKey], rowsKey);
     const overlaps = found.some((row) => ids.has(row[idKey]));
     for (const row of found) ids.add(row[idKey]);
@@ -42,24 +40,25 @@ export async function readPages(client: RestClient, listing: Listing, cost: Cost
   throw new Error(`Bitget's ${rowsKey} runs past ${MAX_PAGES} pages`);
 }
 
-/** The rows of fill history from `sinceMs` on, some perhaps twice, in slices that the venue takes. */
+/** The rows of a history from `sinceMs` on, some perhaps twice, in slices that the venue takes. */
 export async function readHistory(
-  client: RestClient,
-  list: (range: FillFilter) => Listing,
+  read: Read,
+  clock: VenueClock,
+  list: (range: TimeRange) => Listing,
   timeKey: string,
   sinceMs: number,
 ): Promise<JsonObject[]> {
-  const nowMs = Math.floor(client.clock.nowMs());
+  const nowMs = Math.floor(clock.nowMs());
   const slices: JsonObject[][] = [];
   let sliceMs = SLICE_MS;
   let startTime: number | undefined = Math.floor(Math.max(sinceMs, nowMs - HISTORY_MS));
   while (startTime !== undefined) {
-    // The last slice is short and left open, so that no error in our clock can cut off the newest fill.
+    // The last slice is short and left open, so that no error in our clock can cut off the newest row.
     const endTime: number | undefined =
       startTime < nowMs - 2 * HOUR_MS ? Math.min(startTime + sliceMs, nowMs - HOUR_MS) : undefined;
     let rows: JsonObject[];
     try {
-      rows = await readPages(client, list({ startTime, endTime }), COSTS.fills);
+      rows = await readPages(read, list({ startTime, endTime }));
     } catch (error) {
       // No code is documented for a range that is too long, so any that means nothing else may be it.
       const failure = failureIn(error);
@@ -69,7 +68,7 @@ export async function readHistory(
     }
     slices.push(rows);
     const times = rows.map((row) => Number(row[timeKey]));
-    startTime = resumeAt(times, startTime, endTime ?? client.clock.nowMs() + CLOCK_ERROR_MS) ?? endTime;
+    startTime = resumeAt(times, startTime, endTime ?? clock.nowMs() + CLOCK_ERROR_MS) ?? endTime;
   }
   return slices.flat();
 }

@@ -1,6 +1,6 @@
 import type { AmendCommand, CancelCommand, Outcome, PlaceCommand } from '../../core/venue/commands.js';
 import type { Fill, OrderReport, Trade } from '../../core/venue/events.js';
-import type { Instrument } from '../../core/venue/instrument.js';
+import type { DecimalText, Instrument } from '../../core/venue/instrument.js';
 import type { OrderRef } from '../../core/venue/queries.js';
 import type { JsonObject } from '../transport/json.js';
 import type { OrderFields, PositionFields } from './messages.js';
@@ -11,6 +11,8 @@ import type { AccountKind, MarginMode, Options } from './settings.js';
 export interface Market {
   readonly instrument: Instrument;
   readonly options: Options;
+  /** Absent on a dated future. */
+  readonly fundingIntervalMs?: number | undefined;
 }
 
 export interface Post {
@@ -29,11 +31,14 @@ export interface Listing {
   readonly cursor: readonly [inReply: string, inRequest: string];
 }
 
-export interface FillFilter {
-  readonly symbol?: string | undefined;
-  readonly orderId?: string | undefined;
+export interface TimeRange {
   readonly startTime?: number | undefined;
   readonly endTime?: number | undefined;
+}
+
+export interface FillFilter extends TimeRange {
+  readonly symbol?: string | undefined;
+  readonly orderId?: string | undefined;
 }
 
 /** One item of a batch reply. */
@@ -48,6 +53,7 @@ export interface Protocol {
   readonly orders: OrderRequests;
   readonly queries: QueryRules;
   readonly streams: StreamRules;
+  readonly money: MoneyRules;
 }
 
 export interface OrderRequests {
@@ -77,6 +83,46 @@ export interface QueryRules {
   /** Where the symbol's margin mode is told. Several symbols may share a path. */
   marginModePath(symbol: string): string;
   readMarginMode(data: unknown, symbol: string): unknown;
+  /** From the same reply. */
+  readLeverage(data: unknown, symbol: string, mode: MarginMode): number | undefined;
+}
+
+/** An open position. Its figures are in its margin coin. */
+export interface Holding {
+  readonly symbol: string;
+  readonly marginCoin: unknown;
+  readonly isolated: boolean;
+  readonly size: number;
+  readonly markPrice: number | undefined;
+  readonly leverage: number | undefined;
+  readonly liquidationPrice: number | undefined;
+  readonly maintenanceRate: number | undefined;
+  /** Its margin, with its open P&L. */
+  readonly ownEquity: number | undefined;
+}
+
+/** The cross margin of one currency. */
+export interface Wallet {
+  readonly equity: number;
+  readonly free: number;
+  readonly isolatedFree: number;
+  readonly maintenance: number;
+}
+
+export interface MoneyRules {
+  readonly balancePath: string;
+  readWallet(data: unknown, currency: string, holdings: readonly Holding[]): Wallet;
+  readonly holdingFields: {
+    readonly margin: string;
+    readonly openPnl: string;
+    readonly maintenanceRate: string;
+  };
+  feeRatePath(symbol: string): string;
+  bills(range: TimeRange): Listing;
+  readonly billFields: { readonly id: string; readonly time: string };
+  isFunding(bill: JsonObject): boolean;
+  /** Positive when received. */
+  readFunding(bill: JsonObject): DecimalText;
 }
 
 export interface StreamRules {

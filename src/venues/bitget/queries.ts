@@ -4,10 +4,10 @@ import { type FillHistory, type Glance, isElsewhere } from '../fill-history.js';
 import { type JsonObject, readObject } from '../transport/json.js';
 import type { RestClient } from './client.js';
 import { COSTS } from './dialect.js';
-import { isAbsent, readName, readOrder, readPosition } from './messages.js';
+import { forcedBy, isAbsent, readName, readOrder, readPosition } from './messages.js';
 import { readHistory, readPages } from './pages.js';
 import type { Market, QueryRules } from './protocol.js';
-import { failureIn, reasonOf } from './refusals.js';
+import { failureIn, isSymbolGone, reasonOf } from './refusals.js';
 
 export interface QueriesOptions {
   readonly client: RestClient;
@@ -26,7 +26,7 @@ export class Queries {
   constructor(private readonly options: QueriesOptions) {}
 
   async lookup(symbol: string, refs: readonly OrderRef[]): Promise<Findings> {
-    const { client, rules } = this.options;
+    const { rules } = this.options;
     const open = refs.length >= LIST_FROM_ORDERS ? await this.openOrders([symbol]) : [];
     const found = await Promise.all(
       refs.map((ref) => open.find((order) => isNamedBy(order, ref)) ?? this.order(symbol, ref)),
@@ -35,11 +35,12 @@ export class Queries {
     const fills = await Promise.all(
       orders
         .filter((order) => order.filled !== '0')
-        .map(async ({ venueId }) =>
-          this.fillsIn(await readPages(client, rules.fills({ symbol, orderId: venueId }), COSTS.fills), [
-            symbol,
-          ]),
-        ),
+        .map(async ({ venueId: orderId }) => {
+          const rows = await narrowed([symbol], (only) =>
+            readPages(this.readFills, rules.fills({ symbol: only, orderId })),
+          );
+          return this.fillsIn(rows, [symbol]);
+        }),
     );
     return { orders: orders.map(this.options.review), fills: oldestFirst(fills.flat()) };
   }
@@ -52,21 +53,30 @@ export class Queries {
     const orders = await this.openOrders(symbols);
     const rows = rules.positionRows(await client.get(rules.positionsPath, COSTS.positions));
     const positions = symbols.map((symbol) => readPosition(rows, symbol, rules.positionFields));
-    const history = await readHistory(
-      client,
-      (range) => rules.fills({ ...range, symbol: onlyOne(symbols) }),
-      rules.fillTimeKey,
-      Math.min(fillsAfterMs ?? takenAtMs, takenAtMs) - FILL_OVERLAP_MS,
+    const history = await narrowed(symbols, (symbol) =>
+      readHistory(
+        this.readFills,
+        client.clock,
+        (range) => rules.fills({ ...range, symbol }),
+        rules.fillTimeKey,
+        Math.min(fillsAfterMs ?? takenAtMs, takenAtMs) - FILL_OVERLAP_MS,
+      ),
     );
     const fills = oldestFirst(this.fillsIn(history, symbols));
     return { takenAtMs, orders: orders.map(review), positions, fills };
   }
 
-  async openOrders(symbols: readonly string[]): Promise<OrderReport[]> {
+  openOrders(symbols: readonly string[]): Promise<OrderReport[]> {
+    return narrowed(symbols, (symbol) => this.listOrders(symbols, symbol));
+  }
+
+  private readonly readFills = (path: string): Promise<unknown> => this.options.client.get(path, COSTS.fills);
+
+  private async listOrders(symbols: readonly string[], only: string | undefined): Promise<OrderReport[]> {
     const { client, rules, ownId } = this.options;
     const orders = new Map<string, OrderReport>();
-    for (const listing of rules.openOrders(onlyOne(symbols))) {
-      for (const row of await readPages(client, listing, COSTS.openOrders)) {
+    for (const listing of rules.openOrders(only)) {
+      for (const row of await readPages((path) => client.get(path, COSTS.openOrders), listing)) {
         if (ownId(row) === undefined || isElsewhere(row.symbol, symbols)) continue;
         const order = readOrder(row, readName(row.symbol, 'symbol'), rules.orderFields);
         orders.set(order.venueId, order);
@@ -97,7 +107,7 @@ export class Queries {
     const glance = (row: JsonObject): Glance => ({
       id: row.tradeId ?? row.execId,
       symbol: row.symbol,
-      foreign: !isAbsent(row.clientOid) && ownId(row) === undefined,
+      foreign: !isAbsent(row.clientOid) && ownId(row) === undefined && !forcedBy(row),
     });
     return history.read(rows, symbols, glance, (row) => {
       const symbol = readName(row.symbol, 'symbol');
@@ -112,8 +122,18 @@ function isNamedBy(order: OrderReport, { venueId, clientId }: OrderRef): boolean
   return venueId === undefined ? order.clientId === clientId : order.venueId === venueId;
 }
 
-function onlyOne(symbols: readonly string[]): string | undefined {
-  return symbols.length === 1 ? symbols[0] : undefined;
+/** Asks for a lone symbol by name. An expired one may be refused, though its delivery is in the whole list. */
+async function narrowed<Result>(
+  symbols: readonly string[],
+  read: (symbol: string | undefined) => Promise<Result>,
+): Promise<Result> {
+  if (symbols.length !== 1) return read(undefined);
+  try {
+    return await read(symbols[0]);
+  } catch (error) {
+    if (!isSymbolGone(failureIn(error))) throw error;
+    return read(undefined);
+  }
 }
 
 /** The order of a page is unconfirmed. Within one millisecond, the lower id came first. */

@@ -26,6 +26,7 @@ export interface Obstacle {
 }
 
 const RESTRICTED_CODES = '40022 40710 40760 45009 25006 25007 25008 25012';
+const DELISTED_CODES = '25104 40309 40845 41113';
 const MARGIN_MODE_CODES = '45117 40716 22005 22069 22070';
 
 const OBSTACLES: readonly (readonly [codes: string, scope: Obstacle['scope'], remedy: string])[] = [
@@ -60,7 +61,7 @@ const OBSTACLES: readonly (readonly [codes: string, scope: Obstacle['scope'], re
   ],
   ['25223 25150', 'symbol', "Lower the symbol's leverage on Bitget."],
   [
-    '25104 40309 40845 41113 25105 45119 25013',
+    `${DELISTED_CODES} 25105 45119 25013`,
     'symbol',
     'The symbol is delisted, or closed to opening or to the API: remove the market, or resume it once it reopens.',
   ],
@@ -114,6 +115,16 @@ export function isWrongMarginMode(failure: Failure): boolean {
 /** A liquidation ends, and the bot must still be there to book it. A key that is refused stays so. */
 export function isKeyRefused(failure: Failure): boolean {
   return obstacleOf(failure)?.scope === 'account' && !isAmong(RESTRICTED_CODES, failure);
+}
+
+/** How a query may be refused that names a symbol which has expired. */
+export function isSymbolGone(failure: Failure): boolean {
+  return isAmong(`${DELISTED_CODES} 40034 25100 25102`, failure);
+}
+
+/** Market-maker accounts may not send reduce-only orders. */
+export function isReduceOnlyBarred({ code }: Failure): boolean {
+  return code === '22057';
 }
 
 export function isBadRequest(failure: Failure): boolean {

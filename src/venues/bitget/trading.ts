@@ -8,7 +8,11 @@ import { PresetKeeper } from './classic/preset-keeper.js';
 import { ClassicRequests } from './classic/requests.js';
 import type { RestClient } from './client.js';
 import { canModify } from './dialect.js';
+import { FeeRates } from './fee-rates.js';
+import { FundingBills } from './funding.js';
+import { MarginWatch } from './margin.js';
 import { MarginModes } from './margin-modes.js';
+import type { OptionalReads } from './optional-reads.js';
 import { OrderSender } from './orders.js';
 import type { AmendKeeper, Market, Protocol } from './protocol.js';
 import { Queries } from './queries.js';
@@ -23,6 +27,8 @@ export interface TradingOptions {
   readonly signer: Signer;
   readonly protocol: Protocol;
   readonly markets: ReadonlyMap<string, Market>;
+  readonly watched: ReadonlySet<string>;
+  readonly reads: OptionalReads;
   readonly ids: ClientIds;
   /** Already armed. */
   readonly countdown: Countdown | undefined;
@@ -35,11 +41,14 @@ export class Trading {
   readonly orders: OrderSender;
   readonly queries: Queries;
   readonly modes: MarginModes;
+  readonly margin: MarginWatch;
+  readonly fees: FeeRates;
+  readonly funding: FundingBills;
   private readonly stream: AccountStream;
   private readonly keeper: AmendKeeper;
 
   constructor(private readonly options: TradingOptions) {
-    const { context, client, signer, protocol, markets, ids } = options;
+    const { context, client, signer, protocol, markets, reads, ids } = options;
     const shared = {
       client,
       markets,
@@ -56,11 +65,20 @@ export class Trading {
       keeper: this.keeper,
       modes: this.modes,
       budget: context.budget,
+      log: context.log,
       canModify: canModify(protocol.kind, context.settings),
       isLinked: () => this.stream.isUp,
       emit: context.emit,
     });
     this.queries = new Queries({ ...shared, rules: protocol.queries, history: new FillHistory(context) });
+    this.margin = new MarginWatch({ ...options, modes: this.modes, emit: context.emit });
+    this.fees = new FeeRates({
+      client,
+      rules: protocol.money,
+      reads,
+      onLate: () => context.onRulesChanged?.(),
+    });
+    this.funding = new FundingBills(client, protocol.money);
     this.stream = new AccountStream({ ...shared, context, signer, rules: protocol.streams });
   }
 
@@ -68,6 +86,7 @@ export class Trading {
     const { countdown, context } = this.options;
     this.stream.close();
     this.keeper.close();
+    this.margin.close();
     if (!countdown) return;
 
     countdown.stop();

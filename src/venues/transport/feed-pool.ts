@@ -3,7 +3,7 @@ interface PooledFeed {
   /** By symbol. */
   readonly markets: ReadonlyMap<string, unknown>;
   remove(symbol: string): void;
-  refresh(symbol: string, cause: 'quiet' | 'crossed'): void;
+  refresh?(symbol: string, cause: 'quiet' | 'crossed'): void;
   close(): void;
 }
 
@@ -35,7 +35,7 @@ export class FeedPool<Feed extends PooledFeed> {
   }
 
   refresh(symbol: string, cause: 'quiet' | 'crossed'): void {
-    this.feedOf(symbol)?.refresh(symbol, cause);
+    this.feedOf(symbol)?.refresh?.(symbol, cause);
   }
 
   close(): void {

@@ -1,4 +1,5 @@
 import { describe, expect, it, vi } from 'vitest';
+import type { VenueEvent } from '../../../src/core/venue/events.js';
 import { createBitgetClassicSim } from '../../../src/sim/bitget/venue.js';
 import { SetupError } from '../../../src/venues/adapter.js';
 import { bitget } from '../../../src/venues/bitget/index.js';
@@ -249,6 +250,9 @@ describe.each(KINDS)('orders on %s', (kind) => {
 });
 
 describe.each(KINDS)('books on %s', (kind) => {
+  const apartFromMoney = (events: VenueEvent[]) =>
+    events.filter(({ type }) => !['ticker', 'margin', 'leverage'].includes(type));
+
   it('drops the book at a lost update, until a new snapshot', async () => {
     const rig = await startRig(kind);
     rig.events.length = 0;
@@ -257,7 +261,10 @@ describe.each(KINDS)('books on %s', (kind) => {
       rig.setBook(bid, '2501');
       await pass(500);
     }
-    expect(rig.events).toMatchObject([{ type: 'book-lost' }, { snapshot: true, bids: [[2497, 5]] }]);
+    expect(apartFromMoney(rig.events)).toMatchObject([
+      { type: 'book-lost' },
+      { snapshot: true, bids: [[2497, 5]] },
+    ]);
   });
 
   it('confirms a quiet book without subscribing again', async () => {
@@ -265,7 +272,7 @@ describe.each(KINDS)('books on %s', (kind) => {
     rig.events.length = 0;
     rig.adapter.refreshBook('ETHUSDT', 'quiet');
     await pass(20_000);
-    expect(rig.events).toEqual([{ type: 'book-confirmed', symbol: 'ETHUSDT' }]);
+    expect(apartFromMoney(rig.events)).toEqual([{ type: 'book-confirmed', symbol: 'ETHUSDT' }]);
   });
 
   it('replaces a connection that answers pings and sends no data', async () => {
@@ -294,7 +301,7 @@ describe.each(KINDS)('books on %s', (kind) => {
     expect(paths.filter((path) => /[^!-~]/.test(path))).toEqual([]);
   });
 
-  it('watches 200 markets on eight connections, within the limits', async () => {
+  it('watches 200 markets on eight connections and their tickers on four, within the limits', async () => {
     const instruments = Array.from({ length: 200 }, (_, index) => ({ ...BTCUSDT, symbol: `C${index}USDT` }));
     const rig = await startRig(kind, { instruments });
     const markets = instruments.map(({ symbol }) => rig.market(symbol));
@@ -302,6 +309,6 @@ describe.each(KINDS)('books on %s', (kind) => {
     for (const market of markets) rig.adapter.watch(market);
     await pass(1000);
     expect(new Set(rig.eventsOf('book').map(({ symbol }) => symbol)).size).toBe(200);
-    expect([rig.network.openSockets(), rig.reconnects]).toEqual([9, []]);
+    expect([rig.network.openSockets(), rig.reconnects]).toEqual([13, []]);
   });
 });

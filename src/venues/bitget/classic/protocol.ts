@@ -11,8 +11,10 @@ import {
 } from '../../transport/json.js';
 import {
   isAbsent,
+  positiveIn,
   readBound,
   readCharges,
+  readExpiry,
   readFeeRates,
   readFill,
   readName,
@@ -23,6 +25,7 @@ import {
 import type { Listing, Protocol, QueryRules, StreamRules } from '../protocol.js';
 import type { Settings } from '../settings.js';
 import { type Query, withQuery } from '../signing.js';
+import { moneyRules } from './money.js';
 import { ClassicRequests, marginCoinOf } from './requests.js';
 
 const ORDER_FIELDS = { size: 'size', timeInForce: 'force', updatedAt: 'uTime' };
@@ -34,6 +37,7 @@ export function classicProtocol(settings: Settings): Protocol {
     orders: new ClassicRequests(settings),
     queries: queryRules(settings.product),
     streams: streamRules(settings.product),
+    money: moneyRules(settings.product),
   };
 }
 
@@ -70,6 +74,14 @@ function queryRules(productType: string): QueryRules {
     positionFields: { side: 'holdSide', entryPrice: 'openPriceAvg' },
     marginModePath: (symbol) => path('account/account', { symbol, marginCoin: marginCoinOf(productType) }),
     readMarginMode: (data) => readObject(data, 'the account').marginMode || 'crossed',
+    readLeverage: (data, _symbol, mode) => {
+      const { crossedMarginLeverage, isolatedLongLever, isolatedShortLever } = readObject(
+        data,
+        'the account',
+      );
+      const isolated = Math.min(Number(isolatedLongLever), Number(isolatedShortLever));
+      return positiveIn(mode === 'crossed' ? crossedMarginLeverage : isolated);
+    },
   };
 }
 
@@ -115,6 +127,7 @@ function readInstrument(row: JsonObject): Instrument {
     minNotional: readBound(row.minTradeUSDT, 'minTradeUSDT'),
     maxOrders: readOrderCap(row),
     ...readFeeRates(row),
+    ...readExpiry(row),
     tradable: row.symbolStatus === 'normal',
   };
 }

@@ -88,7 +88,8 @@ export class ClassicRequests implements OrderRequests {
 function orderOf(command: PlaceCommand, market: Market): JsonObject {
   const { side, price, size, clientId } = command;
   const order = { side: sideName(side), orderType: 'limit', price, size, clientOid: clientId };
-  if (command.intent === 'take') return { ...order, force: 'ioc', stpMode: 'cancel_taker' };
+  const reduceOnly = command.reduceOnly && 'YES';
+  if (command.intent === 'take') return { ...order, force: 'ioc', stpMode: 'cancel_taker', reduceOnly };
   const { takeProfit, stopLoss } = presetsOf(command, market);
   return { ...order, force: 'post_only', presetStopSurplusPrice: takeProfit, presetStopLossPrice: stopLoss };
 }

@@ -9,8 +9,10 @@ import {
 } from '../../transport/json.js';
 import {
   type OrderFields,
+  positiveIn,
   readBound,
   readCharges,
+  readExpiry,
   readFeeRates,
   readFill,
   readName,
@@ -21,6 +23,7 @@ import {
 import type { Listing, Protocol, QueryRules, StreamRules } from '../protocol.js';
 import { isCoinProduct, type Settings } from '../settings.js';
 import { type Query, withQuery } from '../signing.js';
+import { moneyRules } from './money.js';
 import { UnifiedRequests } from './requests.js';
 
 export const SETTINGS_PATH = '/api/v3/account/settings';
@@ -39,6 +42,7 @@ export function unifiedProtocol(settings: Settings): Protocol {
     orders: new UnifiedRequests(settings),
     queries: queryRules(settings.product),
     streams: streamRules(settings.product),
+    money: moneyRules(settings.product),
   };
 }
 
@@ -72,6 +76,10 @@ function queryRules(category: string): QueryRules {
     positionFields: { side: 'posSide', entryPrice: 'avgPrice' },
     marginModePath: () => SETTINGS_PATH,
     readMarginMode: (data, symbol) => readMarginMode(data, category, symbol),
+    readLeverage: (data, symbol, mode) => {
+      const rows = configsOf(data, category, symbol);
+      return positiveIn((rows.find(({ marginMode }) => marginMode === mode) ?? rows[0])?.leverage);
+    },
   };
 }
 
@@ -108,12 +116,17 @@ function streamRules(category: string): StreamRules {
 
 /** A symbol that the settings leave out, or list under both modes, has the venue's default. */
 function readMarginMode(data: unknown, category: string, symbol: string): string {
-  const { accountLevel, symbolConfigList } = readObject(data, 'the account settings');
-  const rows = readRows(symbolConfigList || null, 'symbolConfigList').filter(
-    (row) => row.symbol === symbol && String(row.category).toUpperCase() === category,
-  );
+  const { accountLevel } = readObject(data, 'the account settings');
+  const rows = configsOf(data, category, symbol);
   const isolated = rows.length > 0 && rows.every((row) => row.marginMode === 'isolated');
   return isolated || accountLevel === 'isolated' ? 'isolated' : 'crossed';
+}
+
+function configsOf(data: unknown, category: string, symbol: string): JsonObject[] {
+  return readRows(
+    readObject(data, 'the account settings').symbolConfigList || null,
+    'symbolConfigList',
+  ).filter((row) => row.symbol === symbol && String(row.category).toUpperCase() === category);
 }
 
 /** Coin futures are sized in the quote currency: they are inverse. */
@@ -130,6 +143,7 @@ function readInstrument(row: JsonObject, category: string): Instrument {
     minNotional: readBound(row.minOrderAmount, 'minOrderAmount'),
     maxOrders: readOrderCap(row),
     ...readFeeRates(row),
+    ...readExpiry(row),
     tradable: row.status === 'online',
   };
 }

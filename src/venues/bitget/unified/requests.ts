@@ -13,7 +13,12 @@ export class UnifiedRequests implements OrderRequests {
 
   place(command: PlaceCommand, market: Market, marginMode: MarginMode): Post {
     const presets = command.intent === 'quote' ? presetsOf(command, market) : {};
-    const body = { ...this.orderOf(command), marginMode, ...presets };
+    const body = {
+      ...this.orderOf(command),
+      marginMode,
+      reduceOnly: command.reduceOnly && 'yes',
+      ...presets,
+    };
     return { path: `${TRADE}/place-order`, body };
   }
 
