@@ -20,7 +20,8 @@ markets:
       gamma: 0.1 # with σ = 0.5, each ETH held moves the centre by 0.1 × 0.5² × 60 = 1.5 USDT
       horizonMs: 60000
       size: 0.05 # in ETH
-      minSpreadBps: 5 # the model knows nothing of fees
+      minSpreadBps: 1
+      coverFees: true # the spread is at least that plus two maker fees
       # Both are estimated unless they are fixed here:
       # sigma: 0.5 # USDT over one second
       # k: 5 # per USDT: a quote 0.2 USDT further out is reached 1/e as often

@@ -21,7 +21,8 @@ markets:
       size: 0.05 # Δ, in ETH
       levels: 3 # the model prices the first, and the rest stand behind it
       stepBps: 2
-      minSpreadBps: 5 # the model knows nothing of fees
+      minSpreadBps: 1
+      coverFees: true # the spread is at least that plus two maker fees
       # All three are estimated unless they are fixed here:
       # sigma: 0.5 # USDT over one second
       # A: 2 # takers a second on one side

@@ -20,4 +20,4 @@ export { decimal, positiveDecimal } from './input/values.js';
 export { defineStrategy, type StrategyDefinition } from './strategy-kit/definition.js';
 export { type Estimate, Estimates, estimateSettings } from './strategy-kit/estimates.js';
 export { Intensity } from './strategy-kit/intensity.js';
-export { layerSettings, layersAround } from './strategy-kit/layers.js';
+export { coverFees, layerSettings, layersAround } from './strategy-kit/layers.js';

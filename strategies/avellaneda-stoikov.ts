@@ -1,4 +1,5 @@
 import {
+  coverFees,
   defineStrategy,
   Estimates,
   estimateSettings,
@@ -22,6 +23,7 @@ const schema = z.strictObject({
     .default('rolling')
     .describe('Keeps τ at `horizonMs`, or runs it down to 0 and starts again.'),
   ...layerSettings,
+  coverFees,
   ...estimateSettings,
 });
 
@@ -29,6 +31,7 @@ type Params = z.output<typeof schema>;
 
 function create(params: Params): Strategy {
   const { gamma, horizonMs } = params;
+  const delta = Number(params.size);
   const estimates = new Estimates(params);
   let startMs: number | undefined;
 
@@ -43,14 +46,18 @@ function create(params: Params): Strategy {
 
     const risk = gamma * sigma ** 2 * tau;
     const centre = context.fair - context.position * risk;
-    const spread = risk + (2 / gamma) * Math.log1p(gamma / k);
-    return layersAround(centre, spread / 2, params);
+    const spread = delta * risk + (2 / (gamma * delta)) * Math.log1p((gamma * delta) / k);
+    const feeBps = params.coverFees ? context.instrument.makerFeeBps : 0;
+    return layersAround(centre, spread / 2, params, feeBps);
   }
 
   return { quote, onTrade: (trade, context) => estimates.onTrade(trade, context) };
 }
 
-/** Avellaneda and Stoikov's model: centre `s − qγσ²τ`, full spread `γσ²τ + (2/γ)·ln(1 + γ/k)`. */
+/**
+ * Avellaneda and Stoikov's model, for orders of size `Δ` where the paper has one share. The centre is
+ * `s − qγσ²τ` and the full spread `γΔσ²τ + (2/(γΔ))·ln(1 + γΔ/k)`.
+ */
 export default defineStrategy({
   name: 'avellaneda-stoikov',
   schema,

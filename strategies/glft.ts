@@ -1,4 +1,5 @@
 import {
+  coverFees,
   defineStrategy,
   Estimates,
   estimateSettings,
@@ -14,6 +15,7 @@ import {
 const schema = z.strictObject({
   gamma: z.number().positive().describe('γ: risk aversion, per unit of price times size.'),
   ...layerSettings,
+  coverFees,
   A: z
     .number()
     .positive()
@@ -40,7 +42,8 @@ function create(params: Params): Strategy {
     const c2 = Math.sqrt((gamma / (2 * A * delta * k)) * Math.exp(logBase * (k / (gamma * delta) + 1)));
 
     const centre = context.fair - sigma * c2 * context.position;
-    return layersAround(centre, c1 + (delta * sigma * c2) / 2, params);
+    const feeBps = params.coverFees ? context.instrument.makerFeeBps : 0;
+    return layersAround(centre, c1 + (delta * sigma * c2) / 2, params, feeBps);
   }
 
   return { quote, onTrade: (trade, context) => estimates.onTrade(trade, context) };

@@ -1,4 +1,5 @@
 import {
+  coverFees,
   Decimal,
   decimal,
   defineStrategy,
@@ -54,7 +55,7 @@ const schema = z.strictObject({
   minSpreadBps: distanceBps
     .default(0)
     .describe('The least distance between the first bid and the first ask.'),
-  coverFees: z.boolean().default(false).describe('Adds the maker fee of a buy and a sell to `minSpreadBps`.'),
+  coverFees,
   priceFloor: z.number().positive().optional().describe('Never sells below this price.'),
   priceCeiling: z.number().positive().optional().describe('Never buys above this price.'),
 });

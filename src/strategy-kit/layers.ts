@@ -16,12 +16,21 @@ export const layerSettings = {
     .describe('The least distance between the first bid and the first ask.'),
 };
 
+/** The key `coverFees`, for a strategy that passes its fees to `layersAround`. */
+export const coverFees = z
+  .boolean()
+  .default(false)
+  .describe('Adds the maker fee of a buy and a sell to `minSpreadBps`.');
+
 type Settings = z.output<z.ZodObject<typeof layerSettings>>;
 
-/** A bid and an ask `halfSpread` from `centre`, both in price units, with further levels behind them. */
-export function layersAround(centre: number, halfSpread: number, settings: Settings): Quotes {
+/**
+ * A bid and an ask `halfSpread` from `centre`, both in price units, with further levels behind them.
+ * The least spread grows by `feeBps` on each side.
+ */
+export function layersAround(centre: number, halfSpread: number, settings: Settings, feeBps = 0): Quotes {
   const { size, levels, stepBps, minSpreadBps } = settings;
-  const first = Math.max(halfSpread, (centre * minSpreadBps * BPS) / 2);
+  const first = Math.max(halfSpread, centre * (minSpreadBps / 2 + feeBps) * BPS);
   const bids: Level[] = [];
   const asks: Level[] = [];
   for (let level = 0; level < levels; level++) {

@@ -135,7 +135,37 @@ describe('glft', () => {
   });
 });
 
+describe.each([
+  ['avellaneda-stoikov', avellanedaStoikov, { sigma: 2, k: 1.5, horizonMs: 1000 }],
+  ['glft', glft, { sigma: 2, k: 1.5, A: 2 }],
+])('%s, like the other model,', (_, model, fixed) => {
+  it('quotes the same prices whatever the unit of size', () => {
+    const pricesIn = (units: number) =>
+      quotes(create(model, { ...fixed, gamma: 0.1 / units, size: 2 * units }), {
+        position: 3 * units,
+      }).replace(/\d+@/g, '');
+    expect(pricesIn(1000)).toBe(pricesIn(1));
+  });
+
+  it('covers fees on request', () => {
+    const settings = { ...fixed, gamma: 0.1, size: 1, minSpreadBps: 40 };
+    const scene = { instrument: { makerFeeBps: 10 } };
+    expect(quotes(create(model, settings), scene)).toBe('1@998 | 1@1002');
+    expect(quotes(create(model, { ...settings, coverFees: true }), scene)).toBe('1@997 | 1@1003');
+  });
+});
+
 describe('the intensity estimate', () => {
+  it.each([0.005, 0.06])('sees past the nine takers in ten who trade at a touch %f away', (touch) => {
+    const intensity = new Intensity(60_000);
+    for (let taker = 0; taker < 4000; taker++) {
+      const beyond = taker % 10 ? 0 : -Math.log(((taker / 10 + 1) * 0.6180339887) % 1) / 4;
+      intensity.observe(trade(1000 + touch + beyond, 'bid', taker), 1000, taker * 100);
+    }
+    expect(intensity.decay).toBeCloseTo(4, 0);
+    expect(intensity.rate * Math.exp(-intensity.decay * touch)).toBeCloseTo(0.5, 1);
+  });
+
   it('recovers A and k from takers who follow the model', () => {
     const intensity = new Intensity(60_000);
     for (let taker = 0; taker < 4000; taker++) {
@@ -145,6 +175,14 @@ describe('the intensity estimate', () => {
     }
     expect(intensity.rate).toBeCloseTo(5, 1);
     expect(intensity.decay).toBeCloseTo(4, 1);
+  });
+
+  it('does not take a market for dead because its last deep taker is long past', () => {
+    const intensity = new Intensity(60_000);
+    for (let second = 0; second < 3600; second++) {
+      intensity.observe(trade(second === 0 ? 1001 : 1000.005, 'bid', second), 1000, second * 1000);
+    }
+    expect(intensity.rate).toBeCloseTo(0.5, 1);
   });
 
   it('counts a sweep as one taker, from the price before it', () => {
