@@ -72,7 +72,9 @@ async function paperOptions(
 }
 
 function refuseLiveVenues({ venues }: Config, file: string): void {
-  const names = Object.keys(venues).filter((name) => venues[name]?.environment === 'live');
+  const names = Object.entries(venues)
+    .filter(([, { environment, driver }]) => environment === 'live' && !driver.pricesOnly)
+    .map(([name]) => name);
   if (names.length === 0) return;
   throw new InputError(
     `${file}: \`environment: live\` is set for ${names.join(', ')}; add --live to trade with real money, or --paper to send no orders`,

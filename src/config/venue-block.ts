@@ -48,6 +48,13 @@ export async function readVenue(checker: Checker, venue: string, purpose: Purpos
   const shape = shapeOf(driver.settings);
   const input = checker.read(path, driver.settings, SHARED_KEYS);
   if (!isBlock(input)) return { driver };
+  if (driver.pricesOnly && 'credentials' in input) {
+    checker.report(
+      [...path, 'credentials'],
+      `is not used: a ${type} venue only reads public prices; remove it`,
+    );
+    delete input.credentials;
+  }
   refuseUnknownKeys(checker, path, input, [...keysOf(shape), ...SHARED_KEYS]);
   if (purpose !== 'trade') doWithoutCredentials(checker, path, input, shape, purpose);
   if (purpose === 'offline' && checker.hasUnset([...path, 'endpoints'])) delete input.endpoints;
@@ -65,8 +72,11 @@ export async function readVenue(checker: Checker, venue: string, purpose: Purpos
   };
 }
 
-/** Where a venue gives each account one role: what this account is, if that rules the use out. */
-export function unfitFor(use: 'quote' | 'hedge', { resolved }: VenueBlock): string | undefined {
+/** What the venue or its account is, if that rules the use out. */
+export function unfitFor(use: 'quote' | 'hedge', { driver, resolved }: VenueBlock): string | undefined {
+  if (driver?.pricesOnly) {
+    return `a venue that only gives prices; ${use} on another venue, and name this one's market in fairPrice.market`;
+  }
   if (use === 'quote' && resolved?.role === 'taker') {
     return 'a taker account, which cannot rest orders; quote on a venue with `role: maker`';
   }
@@ -78,7 +88,7 @@ export function unfitFor(use: 'quote' | 'hedge', { resolved }: VenueBlock): stri
 
 /** A driver's schema lets credentials go where market data is public, but trading needs them. */
 export function requireCredentials(checker: Checker, venue: string, { driver, resolved }: VenueBlock): void {
-  if (!driver || !resolved || resolved.credentials !== undefined) return;
+  if (!driver || driver.pricesOnly || !resolved || resolved.credentials !== undefined) return;
   const shape = shapeAt(shapeOf(driver.settings), 'credentials');
   checker.report(['venues', venue, 'credentials'], missingComplaint(shape));
 }

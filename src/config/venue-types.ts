@@ -9,4 +9,5 @@ export const VENUE_TYPES: ReadonlyMap<string, () => Promise<VenueType>> = new Ma
   ['bitget', async () => (await import('../venues/bitget/index.js')).bitget],
   ['pacifica', async () => (await import('../venues/pacifica/index.js')).pacifica],
   ['deribit', async () => (await import('../venues/deribit/index.js')).deribit],
+  ['ccxt', async () => (await import('../venues/ccxt/index.js')).ccxt],
 ]);

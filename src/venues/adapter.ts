@@ -86,6 +86,8 @@ export interface VenueType<Settings = unknown, Options = unknown> {
   /** The venue's block in the config, less `type` and the keys that all venues share. */
   readonly settings: z.ZodType<Settings>;
   readonly options: z.ZodType<Options>;
+  /** True where the venue has no account: its markets give prices, and neither quote nor take hedges. */
+  readonly pricesOnly?: boolean;
   /** The dialect as far as the settings tell it, for offline checks and backtests. */
   dialect(settings: Settings): Dialect;
   create(context: AdapterContext<Settings>): Adapter<Options>;

@@ -51,7 +51,7 @@ export interface VenueSummary extends Omit<AccountStatus, 'id'> {
   readonly id: string;
   readonly type: string;
   /** `paper` in a paper run, whichever environment the prices come from. */
-  readonly environment: 'test' | 'live' | 'paper';
+  readonly environment: 'test' | 'live' | 'paper' | 'prices-only';
 }
 
 export interface MarketSummary

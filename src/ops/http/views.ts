@@ -58,7 +58,7 @@ export function summarise(status: MarketStatus): MarketSummary {
 
 /** Every configured venue. One that has never answered has no account yet, and shows as down. */
 export function summariseVenues(config: Config, engine: EngineView, paper: boolean): VenueSummary[] {
-  return Object.entries(config.venues).map(([id, { type, environment }]) => {
+  return Object.entries(config.venues).map(([id, { type, environment, driver }]) => {
     const status = engine.accounts.get(id)?.status() ?? {
       linkUp: false,
       backingOff: false,
@@ -67,6 +67,7 @@ export function summariseVenues(config: Config, engine: EngineView, paper: boole
       credit: undefined,
       warnings: [],
     };
-    return { ...status, id, type, environment: paper ? 'paper' : environment };
+    const own = driver.pricesOnly ? 'prices-only' : environment;
+    return { ...status, id, type, environment: paper ? 'paper' : own };
   });
 }

@@ -41,6 +41,7 @@ export class Transcript implements Network {
       webSocket: (url, headers) => this.webSocket(url, headers, network),
       tcp: (target) => this.tcp(target, network),
       via: (other) => this.via(other),
+      route,
     };
   }
 

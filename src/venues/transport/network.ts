@@ -9,6 +9,8 @@ export interface Network {
   tcp(target: TcpTarget): Duplex;
   /** The same network, with every connection taking this route. */
   via(route: Route): Network;
+  /** What `via` was given, for an adapter that connects from a process of its own. */
+  readonly route?: Route;
 }
 
 /** How connections leave this machine: the `network` block of a venue's config. */

@@ -14,7 +14,8 @@ const MAX_REFUSAL_CHARS = 300;
 
 export const realNetwork: Network = networkVia({});
 
-function networkVia({ proxy: proxyUrl, localAddress }: Route): Network {
+function networkVia(route: Route): Network {
+  const { proxy: proxyUrl, localAddress } = route;
   const proxy = proxyUrl === undefined ? undefined : parseProxy(proxyUrl);
   if (proxyUrl !== undefined && !proxy) throw new Error("network.proxy is not a proxy's URL");
   const tcp = (target: TcpTarget): Wire =>
@@ -24,6 +25,7 @@ function networkVia({ proxy: proxyUrl, localAddress }: Route): Network {
     webSocket: (url, headers) => openWebSocket(url, headers, tcp),
     tcp,
     via: networkVia,
+    route,
   };
 }
 
