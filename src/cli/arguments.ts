@@ -20,6 +20,11 @@ export function parseSeed(text: string): number {
   return wholeNumber(text, 2 ** 32 - 1);
 }
 
+export function parseSlippage(text: string): number {
+  if (/^\d+(\.\d+)?$/.test(text) && Number(text) < 10_000) return Number(text);
+  throw new InvalidArgumentError('Give basis points from 0 to below 10000, such as 50 for 0.5%.');
+}
+
 /** A second value would replace the first, and a halt would then miss a market in silence. */
 export function parseOneMarket(id: string, earlier: string | undefined): string {
   if (earlier === undefined) return id;

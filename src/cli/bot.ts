@@ -155,6 +155,7 @@ export class Bot {
       refusedConfig: () => this.refusal,
       control: {
         setMode: (...change) => this.setMode(...change),
+        flatten: (...request) => this.flatten(...request),
         reload: (reason) => this.reloadNow(reason),
       },
       metrics,
@@ -242,6 +243,12 @@ export class Bot {
   private setMode(market: string | undefined, mode: Mode, why: string): void {
     this.journal.record('control', { market, mode, why });
     this.service.engine.setMode(market, mode, why);
+    this.service.wake();
+  }
+
+  private flatten(market: string | undefined, why: string, maxSlippageBps: number | undefined): void {
+    this.journal.record('control', { action: 'flatten', market, maxSlippageBps, why });
+    this.service.engine.flatten(market, why, maxSlippageBps);
     this.service.wake();
   }
 

@@ -1,22 +1,32 @@
 import { Argument, type Command } from 'commander';
+import { DEFAULT_SLIPPAGE_BPS } from '../core/risk/flatten.js';
 import { InputError } from '../input/error.js';
 import type { MarketDetail, ModeAction, ModeReply, Overview, ReloadReply } from '../ops/http/api.js';
-import { parseOneMarket } from './arguments.js';
+import { parseOneMarket, parseSlippage } from './arguments.js';
 import type { Target } from './control/locate.js';
-import { describeMarket, describeOverview } from './text/status.js';
+import { describeFlatten, describeMarket, describeOverview, plain } from './text/status.js';
 
-type CtlAction = 'status' | ModeAction | 'reload';
+type CtlAction = 'status' | ModeAction | 'flatten' | 'reload';
 
 interface CtlOptions {
   readonly config?: string;
   readonly url?: string;
   readonly paper?: boolean;
   readonly market?: string;
+  readonly maxSlippageBps?: number;
   readonly reason?: string;
   readonly json?: boolean;
 }
 
-const ACTIONS: readonly CtlAction[] = ['status', 'pause', 'resume', 'reduce-only', 'halt', 'reload'];
+const ACTIONS: readonly CtlAction[] = [
+  'status',
+  'pause',
+  'resume',
+  'reduce-only',
+  'halt',
+  'flatten',
+  'reload',
+];
 
 const TOKEN_HELP = `
 The token comes from REQUOTE_TOKEN, or the file that REQUOTE_TOKEN_FILE names.
@@ -31,6 +41,11 @@ export function register(program: Command): void {
     .option('--url <url>', "the bot's address, such as http://127.0.0.1:9464")
     .option('--paper', 'the paper run, where a trading bot has the same dataDir')
     .option('--market <id>', 'one market instead of all', parseOneMarket)
+    .option(
+      '--max-slippage-bps <n>',
+      `how far from the fair price flatten may trade (default: ${DEFAULT_SLIPPAGE_BPS})`,
+      parseSlippage,
+    )
     .option('--reason <text>', 'why, for the journal, the status page and alerts')
     .option('--json', "print the bot's answer as JSON")
     .addHelpText('after', TOKEN_HELP)
@@ -41,22 +56,38 @@ export function register(program: Command): void {
       if (action === 'status' && options.reason !== undefined) {
         throw new InputError('status changes nothing; leave out --reason');
       }
+      if (action !== 'flatten' && options.maxSlippageBps !== undefined) {
+        throw new InputError('only flatten trades; leave out --max-slippage-bps');
+      }
       const { locate } = await import('./control/locate.js');
       const target = await locate({ ...options, readOnly: action === 'status' }, process.env);
-      const { answer, text } = await perform(target, action, options);
+      const { answer, text, failure } = await perform(target, action, options);
       process.stdout.write(`${options.json ? JSON.stringify(answer) : text}\n`);
+      if (failure) throw new Error(failure);
     });
 }
 
 async function perform(
   target: Target,
   action: CtlAction,
-  { market, reason }: CtlOptions,
-): Promise<{ answer: unknown; text: string }> {
+  { market, reason, maxSlippageBps }: CtlOptions,
+): Promise<{ answer: unknown; text: string; failure?: string | undefined }> {
   const { callApi } = await import('./control/client.js');
   if (action === 'reload') {
     const answer = await callApi<ReloadReply>(target, '/api/reload', { reason });
     return { answer, text: answer.changes.join('\n') || 'Reloaded. No setting changed.' };
+  }
+  if (action === 'flatten') {
+    const { flatten } = await import('./control/flatten.js');
+    const answer = await flatten(target, { market, maxSlippageBps, reason }, (id, detail) =>
+      process.stderr.write(`${id}: ${plain(detail)}\n`),
+    );
+    const open = answer.markets.filter(({ state }) => state !== 'flat').map(({ id }) => id);
+    return {
+      answer,
+      text: describeFlatten(answer),
+      failure: answer.flat ? undefined : `not flat: ${open.join(', ')}`,
+    };
   }
   if (action !== 'status') {
     const answer = await callApi<ModeReply>(target, `/api/${action}`, { market, reason });

@@ -1,46 +1,8 @@
 import { writeFileSync } from 'node:fs';
-import { Command } from 'commander';
 import Database from 'libsql';
-import { expect, it, onTestFinished, vi } from 'vitest';
-import { stringify } from 'yaml';
-import { Bot } from '../../src/cli/bot.js';
-import { register } from '../../src/cli/ctl.js';
-import { loadConfig } from '../../src/config/load.js';
+import { expect, it } from 'vitest';
 import { journalFile } from '../../src/journal/file.js';
-import { createRig } from '../support/rig.js';
-import { scratchFolder } from '../support/scratch-folder.js';
-
-async function runningBot() {
-  const rig = await createRig({ venues: { fm: 'finery' }, transport: 'loopback' });
-  const text = stringify({ ...rig.document, http: { port: 0 } });
-  const file = scratchFolder().save('bot.yaml', text);
-  const config = await loadConfig(file);
-  const load = { pollMs: 5, settleMs: 5 };
-  const bot = new Bot({ config, file, load, logTo: { write: () => undefined } });
-  const ending = new AbortController();
-  const ended = bot.run(
-    new Promise((resolve) => (ending.signal.onabort = () => resolve({ reason: 'SIGTERM' }))),
-  );
-  const stop = () => {
-    ending.abort();
-    return ended;
-  };
-  onTestFinished(stop);
-  await rig.until(() => rig.sim().exchange.openOrders().length === 6);
-
-  const ctl = async (...args: string[]) => {
-    const program = new Command();
-    register(program);
-    const write = vi.spyOn(process.stdout, 'write').mockReturnValue(true);
-    try {
-      await program.parseAsync(['ctl', ...args, '-c', file], { from: 'user' });
-      return write.mock.calls.map(([output]) => output).join('');
-    } finally {
-      write.mockRestore();
-    }
-  };
-  return { ctl, file, text, stop, config };
-}
+import { runningBot } from './running-bot.js';
 
 it('shows a refused config until the file is mended, even where its YAML is broken', async () => {
   const { ctl, file, text } = await runningBot();

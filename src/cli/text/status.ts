@@ -1,5 +1,6 @@
-/** What `requote ctl status` prints. */
+/** What `requote ctl` prints. */
 import type {
+  FlattenReply,
   HeldSummary,
   MarketDetail,
   MarketSummary,
@@ -31,6 +32,17 @@ export function describeOverview(overview: Overview): string {
 
 export function describeMarket({ summary, refusedConfig }: MarketDetail): string {
   return [...describeRefusal(refusedConfig), describeMarkets([summary])].join('\n\n');
+}
+
+export function describeFlatten({ markets }: FlattenReply): string {
+  if (markets.length === 0) return 'No market trades, so there is no position to close.';
+  const rows = markets.map(({ id, mode = '-', position, sizeUnit, state, detail }) => [
+    id,
+    mode,
+    position === undefined ? 'unknown' : `${position} ${sizeUnit}`,
+    `${state === 'flat' ? 'flat' : 'NOT FLAT'}: ${detail}`,
+  ]);
+  return table([['MARKET', 'MODE', 'POSITION', 'RESULT'], ...rows]);
 }
 
 /** A bot of an earlier release gives no `health`. */
@@ -93,6 +105,6 @@ function table(rows: readonly (readonly string[])[]): string {
 }
 
 /** A venue's text could hold escape codes, which a terminal would obey. */
-function plain(line: string): string {
+export function plain(line: string): string {
   return line.replace(/\p{Cc}/gu, ' ').trimEnd();
 }

@@ -2,6 +2,7 @@
 import type { Hold } from '../../core/hold.js';
 import type { Mode } from '../../core/mode.js';
 import type { Reason } from '../../core/orders/order.js';
+import type { FlattenStatus } from '../../core/risk/flatten.js';
 import type { AccountStatus, MarketStatus } from '../../core/status.js';
 import type { Outcome, Side } from '../../core/venue/commands.js';
 import type { Action } from '../../core/venue/dialect.js';
@@ -121,6 +122,25 @@ export interface ModeReply {
   readonly markets: readonly { readonly id: string; readonly mode: Mode }[];
   /** Those that have not started. They take the mode when they do. */
   readonly waiting: readonly string[];
+}
+
+export interface FlattenRequest {
+  readonly market?: string | undefined;
+  readonly maxSlippageBps?: number | undefined;
+  readonly reason?: string | undefined;
+}
+
+export interface FlattenReply {
+  /** Every market that was asked for is flat. */
+  readonly flat: boolean;
+  readonly markets: readonly FlattenResult[];
+}
+
+/** A market that has not started has no mode or position. */
+export interface FlattenResult
+  extends FlattenStatus,
+    Partial<Pick<MarketSummary, 'mode' | 'position' | 'sizeUnit'>> {
+  readonly id: string;
 }
 
 export interface ReloadReply {

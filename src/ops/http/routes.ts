@@ -5,6 +5,7 @@ import type { Mode } from '../../core/mode.js';
 import { InputError } from '../../input/error.js';
 import type { Activity } from './activity.js';
 import type {
+  FlattenReply,
   HeldSummary,
   MarketDetail,
   ModeAction,
@@ -14,6 +15,7 @@ import type {
   ReloadReply,
 } from './api.js';
 import { readJson } from './body.js';
+import { flattenProgress } from './flatten.js';
 import { healthOf } from './health.js';
 import { Refusal } from './reply.js';
 import { type EngineView, marketIds, summarise, summariseMarkets, summariseVenues } from './views.js';
@@ -22,6 +24,7 @@ import { type EngineView, marketIds, summarise, summariseMarkets, summariseVenue
 interface Control {
   /** Without a market it applies to all. */
   setMode(market: string | undefined, mode: Mode, why: string): void;
+  flatten(market: string | undefined, why: string, maxSlippageBps: number | undefined): void;
   /** Resolves with a line for each setting that changed. Rejects with an InputError if the file is refused. */
   reload(reason: string | undefined): Promise<readonly string[]>;
 }
@@ -62,6 +65,7 @@ const MAX_REASON_CHARS = 500;
 
 /** Strict, because a misspelt `market` would otherwise change every market. */
 const modeRequest = z.strictObject({ market: z.string().optional(), reason: z.string().optional() });
+const flattenRequest = modeRequest.extend({ maxSlippageBps: z.number().min(0).lt(10_000).optional() });
 const reloadRequest = z.object({ reason: z.string().optional() });
 
 /** The routes under `/api/`, by path. The server has already decided that the caller may use them. */
@@ -70,6 +74,11 @@ export function apiRoutes(parts: ApiParts): ReadonlyMap<string, Route> {
   const routes = new Map<string, Route>([
     ['/api/status', { method: 'GET', answer: () => overview(parts, performance.now() - startedMs) }],
     ['/api/market', { method: 'GET', answer: async (_request, query) => detail(parts, query) }],
+    ['/api/flatten', { method: 'POST', answer: (request, query) => flatten(parts, request, query) }],
+    [
+      '/api/flatten-progress',
+      { method: 'GET', answer: async (_request, query) => progress(parts, query.get('market') ?? undefined) },
+    ],
     ['/api/reload', { method: 'POST', answer: (request) => reload(parts, request) }],
   ]);
   for (const [action, mode] of Object.entries(MODES)) {
@@ -120,12 +129,8 @@ async function changeMode(
   }
   const { market } = body.data;
   const known = marketIds(config, engine);
-  if (market !== undefined && !known.includes(market)) {
-    throw new Refusal(404, `there is no market "${market}"; requote ctl status lists them`);
-  }
-  const who = `${VERBS[mode]} by an operator at ${request.socket.remoteAddress}`;
-  const reason = plainReason(body.data.reason);
-  control.setMode(market, mode, reason ? `${who}: ${reason}` : who);
+  refuseUnknown(market, known);
+  control.setMode(market, mode, byOperator(VERBS[mode], request, body.data.reason));
 
   const chosen = market === undefined ? known : [market];
   return {
@@ -135,6 +140,43 @@ async function changeMode(
     }),
     waiting: chosen.filter((id) => !engine.markets.has(id)),
   };
+}
+
+async function flatten(
+  parts: ApiParts,
+  request: IncomingMessage,
+  query: URLSearchParams,
+): Promise<FlattenReply> {
+  const body = flattenRequest.safeParse(await readJson(request));
+  if (!body.success || query.size > 0) {
+    throw new Refusal(
+      400,
+      'send the body {"market": "ID", "maxSlippageBps": 50, "reason": "TEXT"}, with a slippage from 0 to below 10000; without a market it applies to all',
+    );
+  }
+  const { market, maxSlippageBps, reason } = body.data;
+  // A mix-up of two markets would otherwise be answered with "flat" while the position stays.
+  if (market !== undefined && progress(parts, market).markets.length === 0) {
+    throw new Refusal(422, `market "${market}" only gives prices, so it has no position to close`);
+  }
+  parts.control.flatten(market, byOperator('told to flatten', request, reason), maxSlippageBps);
+  return progress(parts, market);
+}
+
+function progress({ config, engine }: ApiParts, market: string | undefined): FlattenReply {
+  refuseUnknown(market, marketIds(config, engine));
+  return flattenProgress(config, engine, market);
+}
+
+function refuseUnknown(market: string | undefined, known: readonly string[]): void {
+  if (market === undefined || known.includes(market)) return;
+  throw new Refusal(404, `there is no market "${market}"; requote ctl status lists them`);
+}
+
+function byOperator(verb: string, request: IncomingMessage, text: string | undefined): string {
+  const who = `${verb} by an operator at ${request.socket.remoteAddress}`;
+  const reason = plainReason(text);
+  return reason ? `${who}: ${reason}` : who;
 }
 
 /** One line, with nothing that a terminal would obey. A long one is cut, since no halt may fail over its reason. */
