@@ -85,7 +85,7 @@ export class Engine implements Surroundings {
     else this.start(id, instrument);
   }
 
-  /** The venue gives no usable rules for a market that has not started. */
+  /** The venue gives no usable rules for a market that has not started, and it has no position there. */
   onNoRules(id: string): void {
     this.withoutRules.add(id);
     this.linkHedges();

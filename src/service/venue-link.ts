@@ -291,7 +291,9 @@ export class VenueLink {
     const { market, error, lastRun } = held;
     const isNews = !this.held.has(market.id) && !isMistake(held);
     this.held.set(market.id, held);
-    this.parts.engine.onNoRules(market.id);
+    // A position that may still be open offsets its hedge, whose P&L would mean nothing without it.
+    const open = error.kind !== 'unlisted' && (lastRun?.ledger.position ?? '0') !== '0';
+    if (!open) this.parts.engine.onNoRules(market.id);
     this.parts.loop.wake();
     if (!isNews) return;
     const fields = { market: market.id, detail: error.message, position: lastRun?.ledger.position };

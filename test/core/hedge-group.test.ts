@@ -79,7 +79,7 @@ describe('loss limits in a hedge group', () => {
       desk.engine.setInstrument(id, { ...instrument, symbol: id });
       const market = desk.engine.markets.get(id);
       market.saved(market.save());
-      desk.book(1020, id);
+      desk.book(end === 'starts' ? 1020 : 1010, id);
     };
     for (const id of ['a', 'h']) start(id);
     expect(desk.pass(6000).status()).toMatchObject({ mode: 'quoting', hold: { code: 'reconciling' } });

@@ -9,6 +9,7 @@ import { type Pool, type Stake, worstPosition } from './shares.js';
 const STALE_MS = 90_000;
 /** A reading may count orders that we have cancelled since, up to this long ago. */
 const READING_LAG_MS = 5000;
+const SAMPLE_MS = 500;
 /** A market goes back from reduce-only once maintenance margin is below this share of its limit. */
 const RECOVERED = 0.9;
 const REDUCING = 'margin.maxMaintenance was passed';
@@ -18,6 +19,7 @@ export class Margin {
   /** Held by positions and orders that are not our markets'. */
   private heldByOthers = 0;
   private readAtMs = 0;
+  private sampledAtMs = 0;
   private peak = { held: 0, atMs: 0 };
 
   constructor(
@@ -32,11 +34,17 @@ export class Margin {
   onReading(reading: MarginEvent, nowMs: number): void {
     this.reading = reading;
     this.readAtMs = nowMs;
-    this.tick(nowMs);
+    this.sampleHeld(nowMs);
     this.heldByOthers = Math.max(0, reading.equity - reading.free - this.peak.held);
   }
 
   tick(nowMs: number): void {
+    if (nowMs - this.sampledAtMs >= SAMPLE_MS) this.sampleHeld(nowMs);
+  }
+
+  /** Notes the most margin that our own orders and positions have held lately. */
+  private sampleHeld(nowMs: number): void {
+    this.sampledAtMs = nowMs;
     let held = 0;
     for (const market of this.markets) {
       const { orders, holdings } = market.records;

@@ -1,4 +1,4 @@
-import type { Targets } from '../orders/step.js';
+import type { Target, Targets } from '../orders/step.js';
 import type { Share } from '../quoting/quoter.js';
 import { qtyToNumber, SIDES } from '../units/index.js';
 import type { Side } from '../venue/index.js';
@@ -40,8 +40,10 @@ export function worstPosition({ position, bid, ask }: Stake): number {
  */
 export function deal<Market>(
   claims: ReadonlyMap<Market, Claim>,
-  pools: readonly Pool<Market>[],
+  all: readonly Pool<Market>[],
 ): Map<Market, Share> {
+  const pools = all.filter((pool) => !isAmple(pool, claims));
+  if (pools.length === 0) return new Map();
   const left = new Map(pools.map((pool) => [pool, pool.size]));
   const hands = [...claims].map(([market, claim]) => {
     const stake: Stake = { position: claim.position, bid: 0, ask: 0, orders: 0 };
@@ -79,4 +81,23 @@ export function deal<Market>(
     }
   }
   return new Map(hands.filter(({ share }) => share.why !== '').map(({ market, share }) => [market, share]));
+}
+
+/** Whether a pool covers all that is wanted. Most do, and this is far quicker than dealing level by level. */
+function isAmple<Market>({ size, priced, costs }: Pool<Market>, claims: ReadonlyMap<Market, Claim>): boolean {
+  const total = (targets: readonly Target[]): number =>
+    qtyToNumber(targets.reduce((sum, target) => sum + target.size, 0n));
+  let needed = priced ? SPARE_TO_GROW * size : 0;
+  for (const [market, cost] of costs) {
+    const claim = claims.get(market);
+    if (!claim) continue;
+    const { bid, ask } = claim.wanted;
+    needed += cost({
+      position: claim.position,
+      bid: total(bid),
+      ask: total(ask),
+      orders: bid.length + ask.length,
+    });
+  }
+  return needed <= size;
 }
