@@ -11,10 +11,10 @@ import { tidy } from './score/figures.js';
 import { Scorecard } from './score/scorecard.js';
 import type { Channel, Timeline } from './timeline.js';
 
-/** An event on its way to the core, and whether the core should run when it gets there. */
+/** An event on its way to the core, and whether it moves a best price. */
 interface News {
   readonly event: VenueEvent;
-  readonly wakes: boolean;
+  readonly hasMoved: boolean;
 }
 
 /** Takes one market's recorded data to the model venue and the scorecard at once, and to the core when it arrived. */
@@ -93,7 +93,7 @@ export class Lane {
     this.fit.onTrade(record, this.model.depth.book);
     this.card.onTape(size);
     this.model.onTrade(trade);
-    this.send(this.tradeFeed, { event: { type: 'trade', trade }, wakes: false }, delayMs);
+    this.send(this.tradeFeed, { event: { type: 'trade', trade }, hasMoved: false }, delayMs);
   }
 
   private onQuote(record: QuoteRecord, delayMs: number): void {
@@ -115,7 +115,7 @@ export class Lane {
     const bid = model.depth.book.bid.best ?? 0;
     const ask = model.depth.book.ask.best ?? 0;
     const hasMoved = bid !== this.bestBid || ask !== this.bestAsk;
-    this.send(this.bookFeed, { event, wakes: hasMoved || this.sizesMatter }, delayMs);
+    this.send(this.bookFeed, { event, hasMoved }, delayMs);
     if (!hasMoved) return;
     this.bestBid = bid;
     this.bestAsk = ask;
@@ -134,9 +134,10 @@ export class Lane {
     else feed.send(news, delayMs);
   }
 
-  private deliver({ event, wakes }: News): void {
+  private deliver({ event, hasMoved }: News): void {
     this.account.handle(event);
-    if (wakes) this.timeline.engineDue = true;
+    if (hasMoved) this.timeline.engineDue = true;
+    else if (event.type === 'book' && this.sizesMatter) this.timeline.sizesChanged = true;
   }
 
   private bookOf({ bidPrice, bidSize, askPrice, askSize }: QuoteRecord): BookEvent {

@@ -8,6 +8,7 @@ import { ModelAccount } from './model-account.js';
 import type { Latencies } from './model-venue/latency.js';
 import type { ScoredPart } from './result.js';
 import { Portfolio } from './score/portfolio.js';
+import { hasFairPriceMoved, type SizeReaders, sizeReadersOf } from './size-readers.js';
 import { Timeline } from './timeline.js';
 
 /** The core reconciles before the first record, so that it can quote on it. */
@@ -17,9 +18,6 @@ const SAMPLE_MS = 250;
 const MIN_SLEEP_MS = 1;
 /** The clock jumps over a gap in the data once this much of it has passed. Every quote is long gone. */
 const MAX_IDLE_MS = 600_000;
-
-/** These read the fair price and the position alone. */
-const BLIND_TO_SIZES: ReadonlySet<string | undefined> = new Set(['ladder', 'avellaneda-stoikov', 'glft']);
 
 export interface Delays extends Latencies {
   /** Whether the core sees each event as late as its recorder did. It does unless this is false. */
@@ -40,6 +38,7 @@ export class Replay {
   readonly skipped = { otherSymbols: 0, noSymbol: 0 };
   events = 0;
   private readonly timeline: Timeline;
+  private readonly sizeReaders: SizeReaders;
   private readonly lanesBySymbol = new Map<string, Lane[]>();
   /** The lanes that have had a row of funding. */
   private readonly funded: Lane[] = [];
@@ -57,10 +56,10 @@ export class Replay {
     this.sampleAtMs = startMs;
     this.engine = new Engine({ clock: this.timeline, observe: (notice) => this.observe(notice) });
     this.engine.configure(config.markets, config.risk);
-    const sizesMatter = !listings.every(readsPricesOnly);
+    this.sizeReaders = sizeReadersOf(listings.map(({ market }) => market));
     for (const listing of listings) {
       const lane = this.accountOf(config, listing.market.venue).list(listing, startMs);
-      lane.sizesMatter = sizesMatter;
+      lane.sizesMatter = this.sizeReaders !== 'none';
       this.lanes.set(listing.market.id, lane);
       for (const symbol of listing.symbols) {
         this.lanesBySymbol.set(symbol, [...(this.lanesBySymbol.get(symbol) ?? []), lane]);
@@ -116,6 +115,10 @@ export class Replay {
     const { nowMs } = timeline;
     for (const lane of this.funded) lane.settleFunding();
     timeline.deliverArrivals();
+    if (timeline.sizesChanged) {
+      timeline.sizesChanged = false;
+      timeline.engineDue ||= this.sizeReaders === 'any' || hasFairPriceMoved(this.engine.markets.values());
+    }
     if (timeline.engineDue || nowMs >= this.wakeAtMs) {
       timeline.engineDue = false;
       this.wakeAtMs = Math.max(this.engine.run(), nowMs + MIN_SLEEP_MS);
@@ -165,10 +168,4 @@ export class Replay {
     if (!this.incidents.has(key))
       this.incidents.set(key, `${key} at ${new Date(this.nowMs).toISOString()}: ${detail}.`);
   }
-}
-
-function readsPricesOnly({ market }: Listing): boolean {
-  // A cool-down ends with the first update after it, whatever that changes.
-  if (market.requote.cooldownMs) return false;
-  return market.fairPrice.method === 'mid' && (!market.strategy || BLIND_TO_SIZES.has(market.strategy.type));
 }
