@@ -1,7 +1,7 @@
 import { figure } from './tables.js';
 
+/** The drawing is this wide, and is stretched to the page. Its labels are HTML, so they keep their size. */
 const WIDTH = 1000;
-const MARGIN = { left: 84, right: 30, top: 10, bottom: 26 };
 const TIME_STEPS_S = [1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 21_600, 43_200, 86_400];
 
 interface Point {
@@ -46,31 +46,37 @@ export function drawChart(chart: Chart): string {
   const series = chart.series.filter(({ points }) => points.some(({ value }) => value !== undefined));
   const values = series.flatMap(({ points }) => points.flatMap(({ value }) => value ?? []));
   const [low, high] = rangeOf(chart.withZero || values.length === 0 ? [0, ...values] : values);
-  const right = WIDTH - MARGIN.right;
-  const bottom = height - MARGIN.bottom;
   const scales: Scales = {
-    x: (timeMs) => along(MARGIN.left, right, (timeMs - fromMs) / (toMs - fromMs || 1)),
-    y: (value) => along(bottom, MARGIN.top, (value - low) / (high - low)),
+    x: (timeMs) => along(0, WIDTH, (timeMs - fromMs) / (toMs - fromMs || 1)),
+    y: (value) => along(height, 0, (value - low) / (high - low)),
   };
-  const valueAxis = valueTicks(low, high, height / 36).map((tick) => {
-    const y = scales.y(tick);
-    const label = tick.toLocaleString('en-US', { maximumSignificantDigits: 12 });
-    return `<path class="${tick === 0 ? 'zero' : 'grid'}" d="M${MARGIN.left} ${y}H${right}"/>
-<text x="${MARGIN.left - 8}" y="${y + 4}" text-anchor="end">${label}</text>`;
-  });
-  const timeAxis = timeTicks(fromMs, toMs).map(
-    ([timeMs, label]) =>
-      `<text x="${scales.x(timeMs)}" y="${height - 6}" text-anchor="middle">${label}</text>`,
-  );
+  const across = (timeMs: number): string => `left:${((100 * scales.x(timeMs)) / WIDTH).toFixed(1)}%`;
+  const ticks = valueTicks(low, high, height / 30).map((tick) => ({
+    line: `<path class="${tick === 0 ? 'zero' : 'grid'}" d="M0 ${scales.y(tick)}H${WIDTH}"/>`,
+    y: scales.y(tick),
+    text: tick.toLocaleString('en-US', { maximumSignificantDigits: 12 }),
+  }));
+  const labels = [
+    ...ticks.map(({ y, text }) => `<small class="value" style="top:${y}px">${text}</small>`),
+    ...timeTicks(fromMs, toMs).map(([timeMs, text]) => `<time style="${across(timeMs)}">${text}</time>`),
+  ];
+  const shapes = [...ticks.map(({ line }) => line), ...series.map((one) => drawSeries(one, scales))];
+  if (chart.heldOutMs !== undefined) {
+    shapes.unshift(
+      `<path class="held" d="M${scales.x(chart.heldOutMs)} 0H${WIDTH}V${height}H${scales.x(chart.heldOutMs)}z"/>`,
+    );
+    labels.push(`<small style="${across(chart.heldOutMs)}">held out</small>`);
+  }
+  const gutter = Math.max(6, ...ticks.map(({ text }) => text.length));
   const legend = series.map(
     ({ name, colour, shape }) => `<span><i class="${colour} ${shape}"></i>${escapeHtml(name)}</span>`,
   );
   const title = escapeHtml(chart.title);
   return `<figure><figcaption><b>${title}</b>${chart.series.length > 1 ? legend.join('') : ''}</figcaption>
-<svg viewBox="0 0 ${WIDTH} ${height}" role="img" aria-label="${title}">
-${chart.heldOutMs === undefined ? '' : shade(scales.x(chart.heldOutMs), right, bottom)}
-${[...valueAxis, ...timeAxis, ...series.map((one) => drawSeries(one, scales))].join('\n')}
-</svg></figure>`;
+<div class="plot" style="margin-left:${gutter + 1}ch">
+<svg viewBox="0 0 ${WIDTH} ${height}" height="${height}" preserveAspectRatio="none" role="img" aria-label="${title}">
+${shapes.join('\n')}
+</svg>${labels.join('')}</div></figure>`;
 }
 
 export function fillLabel(verb: string, size: number, price: number, timeMs: number): string {
@@ -81,17 +87,12 @@ function along(from: number, to: number, share: number): number {
   return Math.round((from + (to - from) * share) * 10) / 10;
 }
 
-function shade(left: number, right: number, bottom: number): string {
-  return `<path class="held" d="M${left} ${MARGIN.top}H${right}V${bottom}H${left}z"/>
-<text x="${left + 6}" y="${MARGIN.top + 14}">held out</text>`;
-}
-
 function drawSeries({ colour, shape, points }: Series, scales: Scales): string {
   const pieces = points.map(({ timeMs, value, label = '' }, index) => {
     if (value === undefined) return '';
     const [x, y] = [scales.x(timeMs), scales.y(value)];
-    if (shape === 'dots')
-      return `<circle cx="${x}" cy="${y}" r="3"><title>${escapeHtml(label)}</title></circle>`;
+    // A circle would be stretched with the drawing, and the round end of a line is not.
+    if (shape === 'dots') return `<path d="M${x} ${y}h0.01"><title>${escapeHtml(label)}</title></path>`;
     if (points[index - 1]?.value === undefined) return `M${x} ${y}`;
     return shape === 'steps' ? `H${x}V${y}` : `L${x} ${y}`;
   });

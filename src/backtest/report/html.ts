@@ -24,20 +24,32 @@ body { margin: 0 auto; max-width: 1040px; padding: 24px 16px 48px; background: v
 h1 { margin: 0; font-size: 24px; } h2 { margin: 32px 0 8px; font-size: 18px; } p { margin: 4px 0; }
 p, th, figcaption span, .cards span { color: var(--soft); font-weight: 400; }
 .cards { display: flex; flex-wrap: wrap; gap: 10px; margin-top: 16px; }
-.cards div { flex: 1 1 auto; padding: 10px 14px; border-radius: 8px; background: var(--card); }
-.cards b { display: block; font-size: 20px; white-space: nowrap; }
+.cards div { flex: 1 1 max(130px, 20%); padding: 10px 14px; border-radius: 8px; background: var(--card); }
+.cards b { display: block; font-size: 20px; }
 table { width: 100%; border-collapse: collapse; }
 th, td { padding: 4px 12px 4px 0; border-top: 1px solid var(--rule); text-align: left; vertical-align: top; }
-th[scope=row] { width: 9em; } .ranking, figure { overflow-x: auto; } .ranking :is(th, td) { text-align: right; }
+th[scope=row] { width: 9em; } .ranking { overflow-x: auto; } .ranking :is(th, td) { text-align: right; }
 .ranking tr:nth-child(2) { font-weight: 600; background: var(--card); }
 figure { margin: 16px 0; } figcaption span { margin-left: 16px; font-size: 13px; display: inline-block; }
-svg { display: block; width: 100%; min-width: 640px; } text { fill: var(--soft); font-size: 12px; }
+h2, li, p, td, .cards b { overflow-wrap: anywhere; } .ranking td { white-space: nowrap; }
+.plot { position: relative; margin: 10px 20px 32px 0; color: var(--soft); font-size: 12px; }
+.plot :is(small, time) { position: absolute; top: 0; padding: 0 6px; font-size: inherit; white-space: nowrap; }
+.plot .value { right: 100%; transform: translateY(-50%); } .plot time { top: 100%; padding: 4px 0; transform: translateX(-50%); }
+svg { display: block; width: 100%; overflow: visible; } path { vector-effect: non-scaling-stroke; }
 .main { color: var(--main); } .muted { color: var(--muted); } .bid { color: var(--bid); } .ask { color: var(--ask); }
 .grid { stroke: var(--rule); } .zero { stroke: var(--muted); } .held { fill: var(--card); }
 path.line, path.steps { fill: none; stroke: currentColor; stroke-width: 1.4; stroke-linejoin: round; }
-path.bid, path.ask { stroke-width: 1; opacity: 0.55; } circle { fill: currentColor; stroke: var(--page); stroke-width: 0.6; }
+path.bid, path.ask { stroke-width: 1; opacity: 0.55; } .dots path { stroke: currentColor; stroke-width: 5; stroke-linecap: round; }
 i { display: inline-block; width: 14px; height: 2px; margin-right: 5px; vertical-align: middle; background: currentColor; }
 i.dots { width: 8px; height: 8px; border-radius: 50%; }
+@media (max-width: 700px) {
+  .plot time:not(:nth-of-type(3n + 1)), .ranking tr:first-child { display: none; } .dots path { stroke-width: 3; }
+  th[scope=row] { width: 7.5em; } ul { padding-left: 20px; }
+  .ranking tr { display: grid; grid-template-columns: 1.6fr 0.8fr 1fr; padding: 6px; border-top: 1px solid var(--rule); }
+  .ranking td { padding: 2px 6px 2px 0; border: 0; text-align: left; white-space: normal; }
+  .ranking td::before { content: attr(data-label); display: block; color: var(--soft); font-size: 12px; }
+  .ranking td:is(:nth-last-child(3), :nth-last-child(6)) { grid-column: 1; }
+}
 `;
 
 /** One page that loads nothing and runs no script. */
@@ -101,18 +113,18 @@ function charts(result: Result, market: MarketResult, trace: Trace): string[] {
   const quotes = drawChart({
     ...frame,
     title: `Quotes and fills${shown}`,
-    height: 340,
+    height: 300,
     withZero: false,
     series: prices,
   });
   if (market.fills === 0) return [quotes];
   return [
-    drawChart({ ...frame, title: `P&L in ${market.currency}`, height: 220, withZero: true, series: pnl }),
+    drawChart({ ...frame, title: `P&L in ${market.currency}`, height: 180, withZero: true, series: pnl }),
     quotes,
     drawChart({
       ...frame,
       title: `Position in ${sizeUnit(market)}`,
-      height: 180,
+      height: 140,
       withZero: true,
       series: position,
     }),
@@ -138,10 +150,13 @@ function table(rows: readonly Row[]): string {
 }
 
 function ranking(sweep: Ranking): string {
-  const lines = rankingTable(sweep).map((cells, index) => {
-    const tag = index === 0 ? 'th' : 'td';
-    return `<tr>${cells.map((cell) => `<${tag}>${escapeHtml(cell)}</${tag}>`).join('')}</tr>`;
-  });
+  const [header = [], ...rows] = rankingTable(sweep).map((cells) => cells.map(escapeHtml));
+  // On a narrow page each row is a block of its own, and each cell shows its label.
+  const cellsOf = (row: string[]): string[] =>
+    row.map((cell, index) => `<td data-label="${header[index]}">${cell}</td>`);
+  const lines = [header.map((cell) => `<th>${cell}</th>`), ...rows.map(cellsOf)].map(
+    (cells) => `<tr>${cells.join('')}</tr>`,
+  );
   return `<h2>Sweep</h2><p>${escapeHtml(rankingTitle(sweep))}.</p>
 <div class="ranking"><table>${lines.join('\n')}</table></div>`;
 }
