@@ -1,6 +1,6 @@
 import type { Account } from '../core/account/account.js';
 import type { BookEvent, VenueEvent } from '../core/venue/events.js';
-import type { QuoteRecord, Recorded, TradeRecord } from '../recordings/records.js';
+import type { FundingRecord, QuoteRecord, Recorded, TradeRecord } from '../recordings/records.js';
 import { FeedDelay } from './data/feed-delay.js';
 import { Fit, MAX_QUIET_MS } from './data/fit.js';
 import { FundingSchedule } from './data/funding.js';
@@ -29,6 +29,7 @@ export class Lane {
   private readonly delay: FeedDelay;
   private readonly bookFeed: Channel<News>;
   private readonly tradeFeed: Channel<News>;
+  private readonly tickerFeed: Channel<VenueEvent>;
   private hasDepth = false;
   private bestBid = 0;
   private bestAsk = 0;
@@ -44,14 +45,14 @@ export class Lane {
     this.confirmation = { type: 'book-confirmed', symbol: this.symbol };
     this.card = new Scorecard(listing, model, startMs);
     this.delay = new FeedDelay(listing.leastLagMs, startMs);
+    this.tickerFeed = timeline.channel((event) => account.handle(event));
     this.tradeFeed = timeline.channel((news) => this.deliver(news));
     this.bookFeed = timeline.channel((news) => this.deliver(news));
   }
 
   feed(record: Recorded): void {
     if (record.type === 'funding') {
-      this.funding.observe(record);
-      if (this.funding.isKnown) this.card.onFundingKnown();
+      this.onFunding(record);
       return;
     }
     const delayMs = this.delay.next(record.timeMs, record.lagMs);
@@ -77,7 +78,10 @@ export class Lane {
     const { funding, timeline, card } = this;
     for (let due = funding.takeDue(timeline.nowMs); due; due = funding.takeDue(timeline.nowMs)) {
       if (card.ledger.position === 0n) continue;
-      card.onFunding(due.rate, due.markPrice ?? card.mark);
+      const amount = card.onFunding(due.rate, due.markPrice ?? card.mark);
+      const payment = { symbol: this.symbol, id: String(due.dueMs), amount, timeMs: due.dueMs };
+      this.account.handle({ type: 'funding', payment });
+      timeline.engineDue = true;
       timeline.valueChanged = true;
     }
   }
@@ -85,6 +89,15 @@ export class Lane {
   result(endMs: number): MarketResult {
     const { meanMs } = this.delay;
     return { ...this.card.result(endMs), feedDelayMs: meanMs === null ? null : tidy(meanMs) };
+  }
+
+  private onFunding(record: FundingRecord): void {
+    const { funding, tickerFeed } = this;
+    funding.observe(record);
+    if (funding.isKnown) this.card.onFundingKnown();
+    // These rows are read ahead of the clock. One that is far ahead lies in a gap, or after the end.
+    const aheadMs = record.timeMs - this.timeline.nowMs;
+    if (Math.abs(aheadMs) <= MAX_QUIET_MS) tickerFeed.send(funding.ticker(this.symbol), Math.max(0, aheadMs));
   }
 
   private onTrade(record: TradeRecord, delayMs: number): void {

@@ -157,6 +157,33 @@ describe('funding', () => {
     expect(result.leftOut.join()).not.toContain('Funding');
   });
 
+  it('counts toward the loss limits', async () => {
+    const limited = configText({ instrument, risk: { maxPosition: 9, maxDailyLoss: 5 } });
+    const notes = async (rate: number) =>
+      (await runOn(limited, [...bought(), ticker([[0, 3000, rate, 2000]])])).result.notes.join();
+    expect(await notes(0.01)).toContain('eth halted at 2026-01-01T00:00:03');
+    expect(await notes(0.001)).not.toContain('halted');
+  });
+
+  it('reaches a strategy with the mark price, and no sooner than its row', async () => {
+    const quote = '(c) => ({ bids: c.funding?.rate > 0 ? [{ price: c.markPrice, size: 1 }] : [], asks: [] })';
+    const module = scratchFolder().save(
+      'own.mjs',
+      `export default { name: 'own', create: () => ({ quote: ${quote} }) };`,
+    );
+    const rates = ticker([
+      [0, 90_000, -0.001, 1998],
+      [4500, 90_000, 0.001, 1999],
+    ]);
+    const { result, traces } = await runOn(configText({ instrument, strategy: { module } }), [
+      steady(0, 9000),
+      rates,
+    ]);
+    expect(traces[0]?.samples.at(-1)?.bid).toBe(1999);
+    expect(result.markets[0]?.timeInMarket).toBeGreaterThan(0.35);
+    expect(result.markets[0]?.timeInMarket).toBeLessThan(0.5);
+  });
+
   it('is in the base asset on an inverse contract', async () => {
     const inverse = configText({
       instrument: { ...instrument, kind: 'inverse' },

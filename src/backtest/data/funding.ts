@@ -1,8 +1,11 @@
+import type { TickerEvent } from '../../core/venue/index.js';
 import type { FundingRecord } from '../../recordings/records.js';
 import { Span } from './span.js';
 
 /** A ticker that has been silent for longer than this has ended. */
 const MAX_SILENCE_MS = 3_600_000;
+/** The file does not give the interval. It is assumed until two due times have shown it. */
+const USUAL_INTERVAL_MS = 8 * 3_600_000;
 
 export interface Payment {
   readonly dueMs: number;
@@ -15,9 +18,10 @@ export interface Payment {
 export class FundingSchedule {
   readonly rows = new Span();
   /** As they stand. An empty cell leaves its figure as it was. */
-  dueMs: number | undefined;
-  rate: number | undefined;
-  markPrice: number | undefined;
+  private dueMs: number | undefined;
+  private rate: number | undefined;
+  private markPrice: number | undefined;
+  private intervalMs = USUAL_INTERVAL_MS;
   /** Soonest first. Rows are read ahead of the clock, so there may be several. */
   private readonly payments: Payment[] = [];
 
@@ -33,6 +37,8 @@ export class FundingSchedule {
   observe(record: FundingRecord): void {
     const { timeMs } = record;
     this.rows.add(timeMs);
+    const stepMs = (record.dueMs ?? NaN) - (this.dueMs ?? NaN);
+    if (stepMs > 0) this.intervalMs = Math.min(stepMs, USUAL_INTERVAL_MS);
     this.dueMs = record.dueMs ?? this.dueMs;
     this.rate = record.rate ?? this.rate;
     this.markPrice = record.markPrice ?? this.markPrice;
@@ -42,6 +48,12 @@ export class FundingSchedule {
     const lastDueMs = payments.at(-1)?.dueMs ?? 0;
     if (lastDueMs > timeMs || lastDueMs === dueMs) payments.pop();
     payments.push({ dueMs, rate, markPrice: dueMs - timeMs <= MAX_SILENCE_MS ? markPrice : undefined });
+  }
+
+  ticker(symbol: string): TickerEvent {
+    const { rate, intervalMs, dueMs: dueAtMs, markPrice } = this;
+    const funding = rate === undefined ? undefined : { rate, intervalMs, dueAtMs };
+    return { type: 'ticker', symbol, markPrice, funding };
   }
 
   takeDue(nowMs: number): Payment | undefined {
