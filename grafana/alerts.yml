@@ -40,7 +40,7 @@ groups:
           runbook: docs/runbook.md#requotemarkethalted
 
       - alert: RequoteNotQuoting
-        expr: max without (code) (requote_hold{code!~"none|paused|halted|stopping|no-strategy"})
+        expr: max without (code) (requote_hold{code!~"none|paused|halted|stopping|no-strategy|flat"})
         for: 5m
         labels: { severity: warning }
         annotations:

@@ -82,7 +82,7 @@ export class Bot {
       log,
       sender: () => ({ instance: config.instance, secrets: this.secrets, paper: paperAdapter !== undefined }),
     });
-    this.monitor = new Monitor(this.notifier);
+    this.monitor = new Monitor((alert) => this.notifier.send(alert));
     this.service = new Service({
       config,
       network: this.network,

@@ -25,4 +25,5 @@ export type HoldCode =
   | 'no-strategy'
   | 'strategy-waiting'
   | 'strategy-error'
+  | 'flat'
   | 'no-room';

@@ -12,6 +12,8 @@ export interface MarketStatus {
   readonly venue: string;
   readonly instrument: Instrument;
   readonly mode: Mode;
+  /** Who or what set the mode, with any reason. Empty where it was never changed. */
+  readonly modeWhy: string;
   /** Why it is not quoting. Undefined while it is. */
   readonly hold: Hold | undefined;
   /** Which of its levels are held back while the rest are quoted, and why. */

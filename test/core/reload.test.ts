@@ -14,6 +14,15 @@ describe('a limit that is lowered under resting orders', () => {
     expect(desk.pass(500).restingSize('bid')).toBe(resting);
   });
 
+  it('shows a reduce-only market without a position as flat, with the reason for its mode', () => {
+    const desk = new Desk({ a: lenient }).pass(200);
+    desk.engine.setMode('a', 'reduce-only', 'asked');
+    expect(desk.pass(500).status()).toMatchObject({ hold: { code: 'flat' }, modeWhy: 'asked' });
+    expect(desk.open.size).toBe(0);
+    desk.engine.setMode('a', 'quoting', 'asked');
+    expect(desk.pass(500).status().hold).toBeUndefined();
+  });
+
   it('leaves no order that would turn the position round when reduce-only', () => {
     const desk = new Desk({ a: lenient }).pass(200);
     desk.fill(desk.resting('bid')[0], 0.75);

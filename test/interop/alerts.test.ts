@@ -48,6 +48,21 @@ it('tells of a run: its start, one halt for all markets, a refused config and it
   expect([code, stdout.includes('private-path')]).toEqual([0, false]);
 });
 
+it('sends one alert when the loss over all markets halts them', async () => {
+  const { url, received, arrival } = await receiver();
+  const { document, run, sims, save } = await simConfig(['finery', 'pacifica', 'bitget']);
+  document.notify = [{ type: 'webhook', url }];
+  const { bot } = await run();
+  await expect.poll(() => sims.every((sim) => sim.exchange.openOrders().length > 0), WAIT).toBe(true);
+  document.risk = { maxDailyLoss: 0.001 };
+  save();
+  await arrival('halted').toBeDefined();
+  await bot.kill('SIGTERM');
+  expect(received.filter(({ event }) => event === 'halted')).toMatchObject([
+    { markets: { length: 3 }, text: expect.stringMatching(/^[^\n]*all markets together lost[^\n]*$/) },
+  ]);
+});
+
 it('hears from the watchdog when the bot is killed, and when it is back', async () => {
   const { url, arrival } = await receiver();
   const { document, file, run, sims } = await simConfig(['bitget']);

@@ -68,7 +68,7 @@ function describeMarkets(markets: readonly MarketSummary[]): string {
     `${market.orders.bid}/${market.orders.ask}`,
     `${market.position} ${market.sizeUnit}`,
     `${Number(Number(market.pnl).toFixed(6))} ${market.pnlUnit}`,
-    state(market),
+    state(market) + (market.mode === 'reduce-only' && market.modeWhy ? ` (${market.modeWhy})` : ''),
   ]);
   return table([['MARKET', 'VENUE', 'FAIR', 'BIDS/ASKS', 'POSITION', 'P&L', 'STATE'], ...rows]);
 }

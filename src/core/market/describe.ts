@@ -33,6 +33,7 @@ export function describeMarket(parts: Parts, depth: number, nowMs: number): Mark
     venue: settings.venue,
     instrument: parts.grid.instrument,
     mode: control.mode,
+    modeWhy: control.why,
     hold: quoter.hold,
     heldBack: [cut, parts.planner.refusals.describe(nowMs)].filter(Boolean).join('; ') || undefined,
     flatten: control.flatten?.status,

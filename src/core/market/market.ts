@@ -122,7 +122,7 @@ export class Market {
     this.quotedAtMs = this.account.clock.monotonicMs();
     const fair = prices.updateFair();
     if (fair !== undefined) this.breakers.onFair(fair, settings.risk);
-    const hold = this.control.closing ? this.control.hold : this.obstacle();
+    const hold = this.control.closing ? this.control.hold : (this.obstacle() ?? this.nothingToReduce());
     if (hold) quoter.withdraw(hold);
     else if (fair !== undefined) quoter.quote(prices.context(fair), settings, grid, this.bounds);
     // Waiting for the next tick would let a new or refilled ladder out before it has been cut to its share.
@@ -133,6 +133,12 @@ export class Market {
     if (quoter.hold?.code === this.noticedHold) return;
     this.noticedHold = quoter.hold?.code;
     this.notify({ type: 'hold', hold: quoter.hold });
+  }
+
+  private nothingToReduce(): Hold | undefined {
+    if (this.mode !== 'reduce-only' || this.records.holdings.position !== 0n || !this.settings.strategy)
+      return undefined;
+    return { code: 'flat', detail: 'it is reduce-only, and has no position left' };
   }
 
   /** The order that should trade at once: one that closes the position, or else a hedge. */

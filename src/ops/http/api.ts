@@ -58,7 +58,7 @@ export interface VenueSummary extends Omit<AccountStatus, 'id'> {
 export interface MarketSummary
   extends Pick<
     MarketStatus,
-    'id' | 'venue' | 'mode' | 'hold' | 'heldBack' | 'fair' | 'position' | 'maxPosition'
+    'id' | 'venue' | 'mode' | 'modeWhy' | 'hold' | 'heldBack' | 'fair' | 'position' | 'maxPosition'
   > {
   readonly symbol: string;
   readonly tick: DecimalText;

@@ -4,7 +4,7 @@ import type { Health, MarketSummary, Overview } from './api.js';
 /** Judges the bot by the orders that rest. `ready` alone would pass one whose every market is halted. */
 export function healthOf(
   config: Pick<Config, 'markets'>,
-  { ready, markets, refusedConfig }: Pick<Overview, 'ready' | 'markets' | 'refusedConfig'>,
+  { ready, venues, markets, refusedConfig }: Pick<Overview, 'ready' | 'venues' | 'markets' | 'refusedConfig'>,
 ): Health {
   const withStrategy = new Set(config.markets.filter(({ strategy }) => strategy).map(({ id }) => id));
   const active = markets.filter((market) => withStrategy.has(market.id) && isQuoting(market));
@@ -17,6 +17,9 @@ export function healthOf(
     return { level: 'warn', text: 'Partly quoting', ...counts };
   }
   if (refusedConfig) return { level: 'warn', text: 'Quoting on old settings', ...counts };
+  if (venues.some(({ warnings }) => warnings.length > 0)) {
+    return { level: 'warn', text: 'Quoting, with a warning', ...counts };
+  }
   return { level: 'good', text: 'Quoting', ...counts };
 }
 

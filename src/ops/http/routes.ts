@@ -93,12 +93,12 @@ export function apiRoutes(parts: ApiParts): ReadonlyMap<string, Route> {
 async function overview(parts: ApiParts, uptimeMs: number): Promise<Overview> {
   const { config, engine } = parts;
   const markets = await summariseMarkets(config, engine);
-  const state = { ready: parts.ready(), refusedConfig: parts.refusedConfig?.(), markets };
+  const venues = summariseVenues(config, engine, parts.paper === true);
+  const state = { ready: parts.ready(), refusedConfig: parts.refusedConfig?.(), venues, markets };
   return {
     instance: config.instance,
     health: healthOf(config, state),
     uptimeMs: Math.round(uptimeMs),
-    venues: summariseVenues(config, engine, parts.paper === true),
     waiting: marketIds(config, engine).filter((id) => !engine.markets.has(id)),
     held: parts.held?.() ?? [],
     ...state,

@@ -43,6 +43,7 @@ export function summarise(status: MarketStatus): MarketSummary {
     venue,
     symbol: instrument.symbol,
     mode,
+    modeWhy: status.modeWhy,
     hold,
     heldBack,
     fair,

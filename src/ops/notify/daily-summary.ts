@@ -8,12 +8,17 @@ const DAY_MS = 86_400_000;
 export class DailySummary {
   private sinceMs = Date.now();
   private readonly fills = new Map<string, number>();
+  private readonly funding = new Map<string, Decimal>();
   private readonly openingPnl = new Map<string, string>();
 
   constructor(private readonly send: SendAlert) {}
 
   onFill(market: string): void {
     this.fills.set(market, (this.fills.get(market) ?? 0) + 1);
+  }
+
+  onFunding(market: string, amount: string): void {
+    this.funding.set(market, new Decimal(amount).plus(this.funding.get(market) ?? 0));
   }
 
   check(markets: readonly MarketSummary[]): void {
@@ -30,6 +35,7 @@ export class DailySummary {
       }
       this.sinceMs = Date.now();
       this.fills.clear();
+      this.funding.clear();
       this.openingPnl.clear();
     }
     for (const { id, pnl, fair, hold } of markets) {
@@ -42,7 +48,12 @@ export class DailySummary {
   private describe({ id, pnl, pnlUnit, position, sizeUnit, hold, mode }: MarketSummary): string {
     const opening = this.openingPnl.get(id);
     const change =
-      opening && `${new Decimal(pnl).minus(opening).toSignificantDigits(6).toFixed()} ${pnlUnit}`;
+      opening &&
+      `${new Decimal(pnl)
+        .minus(opening)
+        .plus(this.funding.get(id) ?? 0)
+        .toSignificantDigits(6)
+        .toFixed()} ${pnlUnit}`;
     const fills = this.fills.get(id) ?? 0;
     return `P&L ${change ?? 'unknown'}, fills ${fills}, position ${position} ${sizeUnit}, ${hold?.code ?? mode}`;
   }

@@ -24,10 +24,6 @@ export class Notifier {
     for (const outbox of before) if (!this.outboxes.includes(outbox)) void outbox.close();
   }
 
-  wants(event: AlertEvent): boolean {
-    return this.outboxes.some(({ target }) => takes(target, event));
-  }
-
   send(alert: Alert): void {
     for (const outbox of this.outboxes) if (takes(outbox.target, alert.event)) outbox.add(alert);
   }

@@ -7,7 +7,12 @@ const VENUE_DOWN_MS = 30_000;
 const UNQUOTED_MS = 60_000;
 
 /** A change of mode has an alert of its own. */
-const INTENDED: ReadonlySet<HoldCode | undefined> = new Set<HoldCode>(['paused', 'halted', 'stopping']);
+const INTENDED: ReadonlySet<HoldCode | undefined> = new Set<HoldCode>([
+  'paused',
+  'halted',
+  'flat',
+  'stopping',
+]);
 
 /** The bot at one moment. */
 export interface Standing {

@@ -31,7 +31,9 @@ function showWhy(summary: MarketSummary): void {
   why.hidden = tone === 'good';
   why.className = `banner ${tone}`;
   const cause = summary.hold ? `Not quoting: ${summary.hold.detail.replace(/\.$/, '')}. ` : '';
-  show(why, [element('b', '', cause), element('span', '', advice)]);
+  // A pause or a halt is a hold, and has given its reason already.
+  const reason = summary.mode === 'reduce-only' ? [element('div', '', `Reason: ${summary.modeWhy}`)] : [];
+  show(why, [element('b', '', cause), element('span', '', advice), ...reason]);
 }
 
 function isPointedAt(id: string): boolean {

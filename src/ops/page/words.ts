@@ -45,6 +45,7 @@ const HOLDS: Readonly<Record<HoldCode, State>> = {
     tone: 'bad',
     advice: 'Fix the strategy, then reload the config.',
   },
+  flat: { label: 'Flat', tone: 'idle', advice: 'Press Resume to quote again.' },
   'no-room': {
     label: 'No room',
     tone: 'warn',

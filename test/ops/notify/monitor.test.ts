@@ -8,7 +8,7 @@ const NAMES = { venue: 'v', market: 'eth' };
 
 function setUp() {
   const alerts = [];
-  const monitor = new Monitor({ wants: () => true, send: (alert) => alerts.push(alert) });
+  const monitor = new Monitor((alert) => alerts.push(alert));
   const quoting = { id: 'eth', venue: 'v', mode: 'quoting', orders: { bid: 1, ask: 1 }, fair: 2500 };
   const figures = { pnl: '100', pnlUnit: 'USD', position: '2', sizeUnit: 'ETH' };
   /** Lets time pass with the market as given, and returns the alerts since the last call. */
@@ -50,7 +50,7 @@ it('tells of a market that stays unquoted, whatever the changing cause, and of i
   ]);
 });
 
-it.each(['paused', 'halted'])('leaves a market that is %s to the alert about its mode', (code) => {
+it.each(['paused', 'halted', 'flat'])('leaves a market that is %s to the alert about its mode', (code) => {
   expect(setUp().pass(600, held(code))).toEqual([]);
 });
 
@@ -68,15 +68,46 @@ it('tells of a halt once, even if it dates from an earlier run', () => {
   ]);
 });
 
+it('tells of forced trades, and of how an attempt to get flat ended', () => {
+  const { monitor, pass } = setUp();
+  monitor.observe({
+    type: 'fill',
+    ...NAMES,
+    fill: { side: 'ask', size: '1', price: '9', forced: 'liquidation' },
+  });
+  for (const cause of ['baseline', 'settlement'])
+    monitor.observe({ type: 'position', ...NAMES, cause, position: '0' });
+  for (const state of ['working', 'stopped', 'flat'])
+    monitor.observe({ type: 'flatten', ...NAMES, state, detail: state });
+  expect(pass(0)).toEqual([
+    'forced-trade | liquidation: the venue sold 1 at 9 for us',
+    'forced-trade | the venue settled the position, which is now 0',
+    'flatten-failed | not flat: stopped',
+    'flattened | flat',
+  ]);
+});
+
+it('tells once of a warning that comes and goes, and of its end when it stays away', () => {
+  const { monitor, pass } = setUp();
+  const told = [false, true, false, true, false].flatMap((over) => {
+    monitor.observe({ type: 'warning', venue: 'v', subject: 'credit:7', detail: 'nearly used', over });
+    return pass(20);
+  });
+  expect([...told, ...pass(600)]).toEqual(['warning | nearly used']);
+  monitor.observe({ type: 'warning', venue: 'v', subject: 'credit:7', detail: 'nearly used', over: true });
+  expect(pass(600)).toEqual(['warning-ended | this warning has ended: nearly used']);
+});
+
 it("sums up each UTC day from the first P&L that was known, and not from the journal's start", () => {
   const { monitor, pass } = setUp();
   pass(5, { fair: undefined, pnl: '0' });
   pass(5);
   monitor.observe({ type: 'fill', ...NAMES, fill: { side: 'ask', size: '1', price: '2501' } });
+  monitor.observe({ type: 'funding', ...NAMES, payment: { amount: '-2' } });
   expect(pass(3600, { pnl: '112.5' })).toEqual([
     'fill | sold 1 at 2501',
     'daily-summary | summary since 2026-01-05 23:00 UTC',
-    'daily-summary | P&L 12.5 USD, fills 1, position 2 ETH, quoting',
+    'daily-summary | P&L 10.5 USD, fills 1, position 2 ETH, quoting',
   ]);
   expect(pass(86_400, { pnl: '110' }).at(-1)).toContain('P&L -2.5 USD, fills 0');
 });
