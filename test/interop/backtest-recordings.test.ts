@@ -1,8 +1,11 @@
-import { existsSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
+import { gunzipSync } from 'node:zlib';
 import { describe, expect, it } from 'vitest';
 import { stringify } from 'yaml';
-import { runOn } from '../backtest/desk.js';
+import { configText, LADDER, runOn } from '../backtest/desk.js';
+import { zip } from '../recordings/zip.js';
+import { scratchFolder } from '../support/scratch-folder.js';
 
 const recording = (name: string) =>
   fileURLToPath(new URL(`../../../shared/market-data/${name}.csv.gz`, import.meta.url));
@@ -51,7 +54,20 @@ describe.each(CASES)(
       const { pnl, fees, maxDrawdown, fills, position, timeInMarket, coverage } = main;
       const markouts = main.markouts.map(({ bps }) => bps);
       const requests = result.venues[0]?.requests;
-      const row = { pnl, fees, maxDrawdown, fills, position, markouts, timeInMarket, coverage, requests };
+      const { totalPnlInterval: interval, closingCost } = result;
+      const row = {
+        pnl,
+        interval,
+        closingCost,
+        fees,
+        maxDrawdown,
+        fills,
+        position,
+        markouts,
+        timeInMarket,
+        coverage,
+        requests,
+      };
       console.log(market.symbol, strategy.type, JSON.stringify(row));
 
       expect(result).toMatchObject({ ...facts, notes: [] });
@@ -65,6 +81,56 @@ describe.each(CASES)(
       expect(gains).toHaveLength(fills);
       expect(gains.reduce((sum, gain) => sum + gain, -fees)).toBeCloseTo(Number(pnl), 9);
       expect((await runOn(config, files.map(recording))).result).toEqual(result);
+    });
+  },
+);
+
+describe.runIf(existsSync(recording('binance-futures_quotes_ETHUSDT')))(
+  "ETHUSDT in Binance's own layouts",
+  () => {
+    const config = configText({ symbol: 'ETHUSDT', strategy: { ...LADDER, offsetBps: 1 } }, [], 'bitget');
+    const tardis = ['quotes', 'trades'].map((kind) => recording(`binance-futures_${kind}_ETHUSDT`));
+    const rowsOf = (file = '') =>
+      String(gunzipSync(readFileSync(file)))
+        .trim()
+        .split('\n')
+        .slice(1)
+        .map((line) => line.split(',').slice(2));
+
+    function download(tradeMs: (ms: number) => number) {
+      const quotes = rowsOf(tardis[0]).map(([micros, , askSize, ask, bid, bidSize], id) =>
+        [id, bid, bidSize, ask, askSize, Number(micros) / 1000, Number(micros) / 1000].join(),
+      );
+      const trades = rowsOf(tardis[1]).map(([micros, , id, side, price, size]) =>
+        [id, price, size, id, id, tradeMs(Number(micros) / 1000), side === 'sell'].join(),
+      );
+      const { folder, save } = scratchFolder();
+      save('ETHUSDT-bookTicker-2024-08-08.zip', zip({ 'quotes.csv': quotes.join('\n') }));
+      save('ETHUSDT-aggTrades-2024-08-08.zip', zip({ 'trades.csv': trades.join('\n') }));
+      return [folder];
+    }
+
+    it('gives the result of the Tardis files without their feed delay', async () => {
+      const { result } = await runOn(config, tardis, 20, { feedDelay: false });
+      expect(result.fills).toBeGreaterThan(50);
+      expect(
+        (
+          await runOn(
+            config,
+            download((ms) => ms),
+          )
+        ).result,
+      ).toEqual(result);
+    });
+
+    it.each([
+      ['cut to whole seconds', (ms: number) => ms - (ms % 1000)],
+      ['shifted', (ms: number) => ms - 1270],
+      ['shifted', (ms: number) => ms + 1270],
+      ['shifted', (ms: number) => ms + 20_000],
+      ['time zones', (ms: number) => ms + 8 * 3_600_000],
+    ])('warns of trade times that do not fit: %s', async (cause, tradeMs) => {
+      expect((await runOn(config, download(tradeMs))).result.notes.join()).toContain(cause);
     });
   },
 );
