@@ -1,5 +1,6 @@
 /** Most rows of a recording change only a size. Running the core on each would double a backtest's time. */
 import type { LoadedMarket } from '../config/market-block.js';
+import { readsSizes } from '../core/book/fair-price.js';
 import type { Market } from '../core/market/market.js';
 
 /** What reads the sizes in a book: nothing, only fair prices, or possibly anything. */
@@ -15,7 +16,7 @@ export function sizeReadersOf(markets: readonly LoadedMarket[]): SizeReaders {
   const isOpaque = ({ strategy, requote }: LoadedMarket): boolean =>
     Boolean(requote.cooldownMs) || (strategy !== undefined && !BLIND_TO_SIZES.has(strategy.type));
   if (markets.some(isOpaque)) return 'any';
-  return markets.some(({ fairPrice }) => fairPrice.method !== 'mid') ? 'fair-prices' : 'none';
+  return markets.some(({ fairPrice }) => readsSizes(fairPrice)) ? 'fair-prices' : 'none';
 }
 
 /** Whether some market's fair price has moved enough since its last quote to be worth quoting again now. */

@@ -207,13 +207,46 @@ export const accountSchema = z.object({
     .describe('How often orders, fills and positions are checked against the venue.'),
 });
 
-const fairPrice = z.strictObject({
-  method: z
-    .enum(['mid', 'microprice'])
-    .default('mid')
-    .describe('The middle of the best bid and ask, or that weighted by their sizes.'),
-  market: name.optional().describe('The id of the market whose book gives the price, if not this one.'),
-});
+const basis = z
+  .strictObject({
+    bps: z
+      .number()
+      .gt(-10_000)
+      .lt(10_000)
+      .optional()
+      .describe('A fixed basis. Negative where it trades below.'),
+    halfLifeMs: z
+      .int()
+      .min(100)
+      .optional()
+      .describe("Tracks the basis from the two books' mid prices instead."),
+  })
+  .refine(
+    ({ bps, halfLifeMs }) => (bps === undefined) !== (halfLifeMs === undefined),
+    'needs exactly one of bps, for a fixed basis, and halfLifeMs, for a tracked one',
+  );
+
+const fairPrice = z
+  .strictObject({
+    method: z
+      .enum(['mid', 'microprice'])
+      .default('mid')
+      .describe('The middle of the best bid and ask, or that weighted by their sizes.'),
+    market: name.optional().describe('The id of the market whose book gives the price, if not this one.'),
+    basis: basis.optional().describe('How far this market trades above the one that `market` names.'),
+    imbalanceBps: z
+      .number()
+      .min(0)
+      .max(100)
+      .optional()
+      .describe(
+        'Moves the price by this times (bid size − ask size) / their sum, at the touch of that book.',
+      ),
+  })
+  .refine(({ basis, market }) => basis === undefined || market !== undefined, {
+    path: ['basis'],
+    error: 'is measured against another market; name it in fairPrice.market, or remove the basis',
+  });
 
 const requote = z.strictObject({
   toleranceBps: z.number().min(0).default(0.5).describe('An order this near its target price is left alone.'),

@@ -25,6 +25,14 @@ it.each([
 });
 
 it.each([
+  ['{ basis: { bps: 2 } }', 'name it in fairPrice.market'],
+  ['{ market: lead, basis: {} }', 'needs exactly one of bps'],
+  ['{ market: lead, basis: { bps: 2, halfLifeMs: 1000 } }', 'needs exactly one of bps'],
+])('refuses the fair price %s', async (block, complaint) => {
+  expect(await refusal(parse(configWith({ eth: `fairPrice: ${block}` })))).toContain(complaint);
+});
+
+it.each([
   [undefined, 'https://exchange.test/fapi/v1/depth?limit=5'],
   ['http://127.0.0.1:1', 'http://127.0.0.1:1/fapi/v1/depth?limit=5'],
   ['http://127.0.0.1:1/relay', 'http://127.0.0.1:1/relay/fapi/v1/depth?limit=5'],

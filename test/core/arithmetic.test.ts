@@ -96,9 +96,10 @@ describe('the book', () => {
   });
 
   it('leans the microprice toward the thinner side', () => {
-    expect([fairPrice('mid', [100, 3], [104, 1]), fairPrice('microprice', [100, 3], [104, 1])]).toEqual([
-      102, 103,
-    ]);
+    expect([
+      fairPrice({ method: 'mid' }, [100, 3], [104, 1]),
+      fairPrice({ method: 'microprice' }, [100, 3], [104, 1]),
+    ]).toEqual([102, 103]);
   });
 });
 

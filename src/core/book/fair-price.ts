@@ -28,7 +28,15 @@ export function withoutOwn(
   return others;
 }
 
-export function fairPrice(method: FairPriceSettings['method'], bid: BookLevel, ask: BookLevel): number {
-  if (method === 'mid') return (bid[0] + ask[0]) / 2;
-  return (bid[0] * ask[1] + ask[0] * bid[1]) / (bid[1] + ask[1]);
+export type BookFormula = Pick<FairPriceSettings, 'method' | 'imbalanceBps'>;
+
+export function fairPrice({ method, imbalanceBps }: BookFormula, bid: BookLevel, ask: BookLevel): number {
+  const size = bid[1] + ask[1];
+  const price = method === 'mid' ? (bid[0] + ask[0]) / 2 : (bid[0] * ask[1] + ask[0] * bid[1]) / size;
+  return imbalanceBps ? price * (1 + ((imbalanceBps / 10_000) * (bid[1] - ask[1])) / size) : price;
+}
+
+/** Whether the price can change when only a size does. */
+export function readsSizes({ method, imbalanceBps }: BookFormula): boolean {
+  return method !== 'mid' || Boolean(imbalanceBps);
 }

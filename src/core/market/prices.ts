@@ -1,9 +1,10 @@
-import { fairPrice, type PriceReading, withoutOwn } from '../book/fair-price.js';
+import { Basis } from '../book/basis.js';
+import { type BookFormula, fairPrice, type PriceReading, withoutOwn } from '../book/fair-price.js';
 import { Feed } from '../book/feed.js';
 import type { Hold } from '../hold.js';
 import type { Limits } from '../risk/limits.js';
 import { SteadyPrice } from '../risk/steady-price.js';
-import type { FairPriceSettings, MarketSettings } from '../settings.js';
+import type { MarketSettings } from '../settings.js';
 import type { Balance, Funding, MarketView, StrategyContext } from '../strategy.js';
 import { type Grid, qtyToNumber, SIDES } from '../units/index.js';
 import type { BookEvent, BookLevel, LeverageEvent, Side, TickerEvent } from '../venue/index.js';
@@ -34,6 +35,7 @@ export class Prices {
   /** The venue's own figures. The ticker is dropped once it is old. */
   ticker: TickerEvent | undefined;
   terms: LeverageEvent | undefined;
+  private readonly basis = new Basis();
   private tickerAtMs = 0;
   private funding: Funding | undefined;
   private balance: Balance | undefined;
@@ -108,8 +110,10 @@ export class Prices {
 
   /** From the market that `fairPrice` names, or else from this one. */
   read(): PriceReading | undefined {
-    const { market, method } = this.owner.settings.fairPrice;
-    const reading = (market === undefined ? this : this.follow(market))?.readBook(method);
+    const settings = this.owner.settings.fairPrice;
+    const source = settings.market === undefined ? this : this.follow(settings.market);
+    const nowMs = this.account.clock.monotonicMs();
+    const reading = this.basis.apply(source?.readBook(settings), settings, this.readOwnBook, nowMs);
     return reading || !this.offBook ? reading : this.readHedgedMarket();
   }
 
@@ -118,9 +122,11 @@ export class Prices {
     const { risk, fairPrice } = this.owner.settings;
     const hold = this.offBook ? undefined : this.feed.problem(risk);
     if (hold || this.fair !== undefined) return hold;
-    const detail = fairPrice.market
-      ? `the book of ${fairPrice.market} gives no price`
-      : 'the book has no other bid or no other ask';
+    const leader = fairPrice.market === undefined ? undefined : this.pricesOf(fairPrice.market);
+    const detail =
+      fairPrice.market && !leader?.readOwnBook()
+        ? `the book of ${fairPrice.market} gives no price`
+        : 'the book has no other bid or no other ask';
     return { code: 'no-fair-price', detail };
   }
 
@@ -150,7 +156,7 @@ export class Prices {
 
   private readonly viewOf = (id: string): MarketView | undefined => {
     const other = this.follow(id);
-    const reading = other?.readBook(other.owner.settings.fairPrice.method);
+    const reading = other?.readBook(other.owner.settings.fairPrice);
     return reading && other?.context(reading.fair);
   };
 
@@ -161,11 +167,13 @@ export class Prices {
     return other;
   }
 
-  private readBook(method: FairPriceSettings['method']): PriceReading | undefined {
+  private readonly readOwnBook = (): PriceReading | undefined => this.readBook(this.owner.settings.fairPrice);
+
+  private readBook(formula: BookFormula): PriceReading | undefined {
     if (this.feed.problem(this.owner.settings.risk)) return undefined;
     const bid = this.levels('bid', 1)[0];
     const ask = this.levels('ask', 1)[0];
-    return bid && ask && { fair: fairPrice(method, bid, ask), bid: bid[0], ask: ask[0] };
+    return bid && ask && { fair: fairPrice(formula, bid, ask), bid: bid[0], ask: ask[0] };
   }
 
   /** The market only takes hedges, and those do not need its book. */
