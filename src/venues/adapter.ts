@@ -55,6 +55,8 @@ export interface AccountFacts {
   readonly account: string;
   /** The venue's clock less ours. Undefined where the venue does not tell the time. */
   readonly clockOffsetMs: number | undefined;
+  /** What the venue said was left of its limit on batches of amends, in its answer to the last one. */
+  readonly batchQuotaLeft?: number | undefined;
 }
 
 export interface MarketSpec<Options = unknown> {

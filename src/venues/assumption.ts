@@ -10,6 +10,8 @@ export type Observation =
   | 'amend-events'
   /** The amended order was not reported without post-only. Only for venues that report the flag. */
   | 'amend-post-only'
+  /** A batch of three amends took no more from the venue's limit than one of two. */
+  | 'batch-amend-cost'
   /** The replacement's venue id is a higher number. */
   | 'ids-rise'
   /** A snapshot lists the resting order, once. */

@@ -115,9 +115,14 @@ describe.each(KINDS)('%s', (kind) => {
 describe.each(['bitget', 'bitget-unified'] as const)(
   '%s, with demand far above the limit and 0 to 50 ms of jitter',
   (kind) => {
-    it('sees at most 10 modifies in any second, and at least 90% of that on average', async () => {
+    it('sees at most 10 single modifies in any second, and at least 90% of that on average', async () => {
       const seconds = 20;
-      const desk = await openDesk(kind, { strategy: { levels: 10, stepBps: 2 }, latencyMs: 0, jitterMs: 50 });
+      const desk = await openDesk(kind, {
+        strategy: { levels: 10, stepBps: 2 },
+        venue: { rateLimit: { batchModifyCost: 'per-order' } },
+        latencyMs: 0,
+        jitterMs: 50,
+      });
       const sent = desk.record();
       for (let move = 0; move < seconds * 10; move++) {
         desk.moveTo(2000 + ((move * 37) % 60) / 10);

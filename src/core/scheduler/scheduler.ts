@@ -159,7 +159,8 @@ export class Scheduler<Market extends StepSource> {
     const issued = [this.sender.issue(market, step)];
     // The venue may be counting each command of a batch.
     const batch = budget.wary ? undefined : dialect.batches?.[step.action];
-    const mayBatch = batch && !takes(step) && this.waitMs(batch.cost, step, rank) === 0;
+    const unneeded = batch?.unlessSpare && budget.waitMs(batch.unlessSpare, 'urgent') === 0;
+    const mayBatch = batch && !unneeded && !takes(step) && this.waitMs(batch.cost, step, rank) === 0;
     while (mayBatch && issued.length < batch.maxCommands) {
       const next = this.companion(market, step, nowMs);
       if (!next) break;

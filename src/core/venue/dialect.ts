@@ -55,4 +55,6 @@ export type Cost = Readonly<Record<string, number>>;
 export interface Batch {
   readonly maxCommands: number;
   readonly cost: Cost;
+  /** While the limits have this much to spare, commands go singly: the first then waits for no other to be planned. */
+  readonly unlessSpare?: Cost;
 }

@@ -29,6 +29,7 @@ const POLL_MS = 20;
 /** Longer than the longest rate window. */
 const BUDGET_WAIT_MS = 65_000;
 const ANSWER_WAIT_MS = 6000;
+const UNANSWERED: Outcome = { kind: 'unknown', detail: 'the venue did not answer' };
 
 /** One adapter without the core behind it, for a caller that does one thing at a time and waits. */
 export class Probe {
@@ -77,22 +78,36 @@ export class Probe {
 
   /** Pays for the command, sends it and waits for the answer. Silence is an unknown outcome. */
   async send(command: Unnumbered<Command>, signal?: AbortSignal): Promise<Outcome> {
-    const cost = this.dialect.costs[command.action];
-    const urgency = command.action === 'cancel' ? 'cancel' : 'urgent';
+    const [outcome = UNANSWERED] = await this.sendAll([command], signal);
+    return outcome;
+  }
+
+  /** As `send`, for one request of one or more commands. */
+  async sendAll(commands: readonly Unnumbered<Command>[], signal?: AbortSignal): Promise<Outcome[]> {
+    const action = commands[0]?.action;
+    if (!action) return [];
+    const batch = commands.length > 1 ? this.dialect.batches?.[action] : undefined;
+    const cost = batch?.cost ?? this.dialect.costs[action];
+    const urgency = action === 'cancel' ? 'cancel' : 'urgent';
     if (!(await until(() => this.budget.waitMs(cost, urgency) <= 0, BUDGET_WAIT_MS, signal))) {
-      return { kind: 'refused', reason: 'offline', detail: 'the rate limit left no room for it' };
+      return commands.map(() => ({
+        kind: 'refused',
+        reason: 'offline',
+        detail: 'the rate limit left no room for it',
+      }));
     }
-    const id = ++this.lastCommandId;
+    const numbered = commands.map((command) => ({ ...command, id: ++this.lastCommandId }));
     this.budget.take(cost);
     try {
-      this.adapter.send([{ ...command, id }]);
-      await until(() => this.outcomes.has(id), ANSWER_WAIT_MS, signal);
+      this.adapter.send(numbered);
+      await until(() => numbered.every(({ id }) => this.outcomes.has(id)), ANSWER_WAIT_MS, signal);
     } finally {
       this.budget.settle(cost);
     }
-    const outcome = this.outcomes.get(id) ?? { kind: 'unknown', detail: 'the venue did not answer' };
-    if ('reason' in outcome && outcome.reason === 'rate-limit') this.budget.backOff();
-    return outcome;
+    const outcomes = numbered.map(({ id }) => this.outcomes.get(id) ?? UNANSWERED);
+    if (outcomes.some((outcome) => 'reason' in outcome && outcome.reason === 'rate-limit'))
+      this.budget.backOff();
+    return outcomes;
   }
 
   private onEvent(event: VenueEvent): void {

@@ -63,7 +63,8 @@ export class TrialOrders {
     for (const report of own) {
       if (report.unsafe) this.unsafe.add(report.venueId);
       if (this.reports.get(report.venueId)?.status !== 'closed') this.reports.set(report.venueId, report);
-      if (Number(report.price) === Number(this.doubt?.price)) this.doubt = undefined;
+      if (report.clientId === this.doubt?.clientId && Number(report.price) === Number(this.doubt.price))
+        this.doubt = undefined;
     }
     return own;
   }

@@ -7,6 +7,7 @@ import type { DecimalText } from '../../core/venue/instrument.js';
 import { errorMessage } from '../../input/error.js';
 import type { Observation } from '../../venues/assumption.js';
 import { failure } from './account-checks.js';
+import { BatchTrial } from './batch-trial.js';
 import { smallestOrder } from './market-checks.js';
 import { interruptible, type Probe, type Touch, until } from './probe.js';
 import { type Check, fail, pass, type Verdict, warn } from './report.js';
@@ -89,6 +90,13 @@ export class Trial {
     const placed = await this.place(grid.format(first), formatQty(smallestOrder(grid, grid.price(second))));
     const amended = placed && (await this.amend(placed, grid.format(second)));
     if (amended) await this.findInSnapshot(amended);
+    const isSound = this.checks.every(({ status }) => status !== 'fail');
+    if (amended && isSound && this.probe.dialect.batches?.amend) {
+      this.verdicts.set(
+        'batch-amend-cost',
+        await new BatchTrial(this.probe, this.orders, this.plan).run(amended),
+      );
+    }
     return amended ?? placed;
   }
 

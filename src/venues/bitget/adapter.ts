@@ -21,6 +21,7 @@ import { classicProtocol } from './classic/protocol.js';
 import { RestClient } from './client.js';
 import { COSTS, dialectOf } from './dialect.js';
 import { Feed, MARKETS_PER_FEED } from './feed.js';
+import { readFunding } from './funding.js';
 import { instrumentOf } from './markets.js';
 import { readFundingInterval, readListed } from './messages.js';
 import { OptionalReads } from './optional-reads.js';
@@ -64,6 +65,9 @@ export class BitgetAdapter implements Adapter<Options> {
       ...context,
       emit,
       onReconnect: (connection) => context.onReconnect(connection),
+      onLimitsRead: (dialectFor) => {
+        if (!this.closed) context.onLimitsRead?.(dialectFor);
+      },
       onRulesChanged: () => {
         if (!this.closed) context.onRulesChanged?.();
       },
@@ -173,7 +177,7 @@ export class BitgetAdapter implements Adapter<Options> {
   async funding(symbols: readonly string[], afterMs: number): Promise<FundingPayment[]> {
     if (!this.trading) throw new Error('the Bitget account is not open for trading');
     try {
-      const payments = await this.trading.funding.since(symbols, afterMs);
+      const payments = await readFunding(this.client, this.protocol.money, symbols, afterMs);
       this.reads.worked('funding');
       return payments;
     } catch (error) {
@@ -187,6 +191,7 @@ export class BitgetAdapter implements Adapter<Options> {
     return {
       account: this.trading ? `${kind}, one-way mode` : `${kind}, not logged in`,
       clockOffsetMs: this.client.clock.offsetMs(),
+      batchQuotaLeft: this.trading?.amendBatches.quotaLeft,
     };
   }
 
@@ -212,6 +217,8 @@ export class BitgetAdapter implements Adapter<Options> {
       throw new Error('the adapter was closed while it was opening');
     }
     this.protocol = protocol;
+    // With `account: auto`, reloaded settings alone would give Classic's batches.
+    context.onLimitsRead?.((reloaded) => dialectOf(protocol.kind, reloaded));
     client.keepWarm();
     return new Trading({ context, client, signer, protocol, markets, watched, reads, ids, countdown });
   }

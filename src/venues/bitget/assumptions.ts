@@ -7,6 +7,9 @@ const SHARED: readonly Assumption[] = [
   { question: 'Does a refusal come with HTTP 400 or 200?' },
   { question: 'In what order do replies and pushes come, and is any lost?' },
   { question: 'What is a fee worth when it is paid in a third coin, such as BGB?' },
+  { question: 'Is the risk ratio a fraction?' },
+  { question: 'Is every forced trade pushed, and with which side?' },
+  { question: 'How late can a funding bill be listed?' },
   { question: 'Does demo trading serve the time?' },
   { question: 'Does the price band limit passive quotes?' },
   { question: 'Is an order of exactly the minimum size or value accepted?' },
@@ -34,6 +37,11 @@ const UNIFIED: readonly Assumption[] = [
   { question: 'Does `autoCancel` act when the request itself is refused?' },
   { question: 'Is a cancel accepted while a modify is under way?' },
   { question: 'Does an amend keep queue position?' },
+  {
+    question: 'Does a batch of amends count once?',
+    settledBy: 'batch-amend-cost',
+    leaves: 'batches of over ten orders',
+  },
   { question: 'How many modifies may one order have?' },
   { question: 'Do `takeProfit` and `stopLoss` work in a modify?' },
   { question: 'With which code is an unapproved countdown refused?' },
@@ -41,6 +49,8 @@ const UNIFIED: readonly Assumption[] = [
   { question: 'Do coin futures count fills, positions and book sizes in USD, as they do orders?' },
   { question: 'How long can a cancelled order be looked up?' },
   { question: 'Is a fee that is paid always positive?' },
+  { question: 'Is free margin `effEquity` less `imr`?' },
+  { question: 'Does a funding bill have a sign?' },
 ];
 
 /** The tables in docs/venues/bitget.md and bitget-unified.md. Only Unified keeps an order's ids. */

@@ -11,7 +11,13 @@ import { type Failure, outcomeOf, RequestError, reasonOf } from './refusals.js';
 import { isDemoTrading, restOrigin, type Settings } from './settings.js';
 import { Signer } from './signing.js';
 
-export type Reply = { readonly data: unknown; readonly failure?: undefined } | { readonly failure: Failure };
+export type Reply = (
+  | { readonly data: unknown; readonly failure?: undefined }
+  | { readonly failure: Failure }
+) & {
+  /** Of a reply to an order request. */
+  readonly response?: HttpResponse;
+};
 
 interface PublicRead {
   readonly urgency?: Urgency;
@@ -53,7 +59,8 @@ export class RestClient {
   async command(post: Post): Promise<Reply> {
     let reply: Reply;
     try {
-      reply = this.read(await this.pacer.command(() => this.buildPost(post)));
+      const response = await this.pacer.command(() => this.buildPost(post));
+      reply = Object.assign(this.read(response), { response });
     } catch (error) {
       return { failure: { code: undefined, detail: describeError(error) } };
     }

@@ -1,4 +1,4 @@
-import type { AmendRules, Cost, Dialect, RateLimit } from '../../core/venue/dialect.js';
+import type { AmendRules, Batch, Cost, Dialect, RateLimit } from '../../core/venue/dialect.js';
 import { type AccountKind, isCoinProduct, type Settings } from './settings.js';
 
 /** The venue takes a request until its timestamp is this old. No setting shortens that. */
@@ -17,6 +17,7 @@ export const COSTS = {
   modify: { modify: 1, ip: 1 },
   cancel: { cancel: 1, ip: 1 },
   batchPlace: { 'batch-place': 1, ip: 1 },
+  batchModify: { 'batch-modify': 1, ip: 1 },
   batchCancel: { 'batch-cancel': 1, ip: 1 },
   time: { time: 1, ip: 1 },
   account: { account: 1, ip: 1 },
@@ -80,7 +81,25 @@ function batchesOf(kind: AccountKind, settings: Settings): Dialect['batches'] {
   const cancel = { maxCommands: Math.min(MAX_BATCH, cancelPerSecond), cost: COSTS.batchCancel };
   // A Unified batch cannot name a margin mode, so its orders would be crossed.
   if (kind === 'unified' && settings.marginMode === 'isolated') return { cancel };
-  return { cancel, place: { maxCommands: Math.min(MAX_BATCH, placePerSecond), cost: COSTS.batchPlace } };
+  const place = { maxCommands: Math.min(MAX_BATCH, placePerSecond), cost: COSTS.batchPlace };
+  const amend = amendBatch(kind, settings);
+  return amend ? { cancel, place, amend } : { cancel, place };
+}
+
+/** A batch is of one symbol, so under `per-ten-orders` one of up to ten counts once. */
+function amendBatch(kind: AccountKind, settings: Settings): Batch | undefined {
+  const { batchModifyCost, modifyPerSecond, modifyCountsAsCancelAndPlace } = settings.rateLimit;
+  if (kind === 'classic' || !canModify(kind, settings)) return undefined;
+  if (batchModifyCost === 'per-order' || modifyCountsAsCancelAndPlace) return undefined;
+  return {
+    maxCommands: batchModifyCost === 'per-request' ? MAX_BATCH : 10,
+    cost: COSTS.batchModify,
+    unlessSpare: { modify: Math.ceil(modifyPerSecond / 2) + 1 },
+  };
+}
+
+export function withSingleAmends(settings: Settings): Settings {
+  return { ...settings, rateLimit: { ...settings.rateLimit, batchModifyCost: 'per-order' } };
 }
 
 /** The same for both kinds of account, so that the budget is right before the kind is known. */
@@ -90,6 +109,7 @@ function limitsOf({ rateLimit, countdownSeconds }: Settings): RateLimit[] {
     perSecond('modify', rateLimit.modifyPerSecond),
     perSecond('cancel', rateLimit.cancelPerSecond),
     perSecond('batch-place', rateLimit.batchPlacePerSecond),
+    perSecond('batch-modify', rateLimit.modifyPerSecond),
     perSecond('batch-cancel', rateLimit.batchCancelPerSecond),
     ...QUERY_LIMITS.map((name) => perSecond(name, rateLimit.queryPerSecond)),
     perSecond('depth', rateLimit.queryPerSecond * 2),

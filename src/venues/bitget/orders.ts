@@ -18,19 +18,21 @@ import {
   outcomeOf,
 } from './refusals.js';
 import type { MarginMode } from './settings.js';
+import type { AmendBatches } from './unified/amend-batches.js';
 
 export interface OrderSenderOptions {
   readonly client: RestClient;
   readonly requests: OrderRequests;
   readonly keeper: AmendKeeper;
   readonly markets: ReadonlyMap<string, Market>;
-  readonly modes: Pick<MarginModes, 'choose' | 'learn' | 'doubt'>;
+  readonly modes: Pick<MarginModes, 'choose' | 'learn' | 'doubt' | 'isIsolated'>;
   readonly budget: Budget;
   readonly canModify: boolean;
   readonly log: Logger;
   /** Whether the order stream is up. Without it only cancels are sent. */
   isLinked(): boolean;
   emit(event: VenueEvent): void;
+  readonly amendBatches: AmendBatches;
 }
 
 /** Long maintenance, or a delisting that is near. */
@@ -67,7 +69,12 @@ export class OrderSender {
       const detail = market ? 'the order stream is down' : `the rules of ${first.symbol} have not been read`;
       for (const command of commands) this.answer(command, { kind: 'refused', reason: 'offline', detail });
     } else if (first.action === 'amend') {
-      this.amend(first, market);
+      if (single) void this.amend(first, market);
+      else
+        void this.amendAll(
+          commands.filter((command) => command.action === 'amend'),
+          market,
+        );
     } else {
       this.place(
         commands.filter((command) => command.action === 'place'),
@@ -135,20 +142,38 @@ export class OrderSender {
     void send().finally(() => budget.settle(cost));
   }
 
-  private amend(command: AmendCommand, market: Market): void {
-    const { requests, keeper, canModify } = this.options;
-    if (!canModify) {
-      void this.transmit([command], requests.cancel(command));
+  private async amend(command: AmendCommand, market: Market): Promise<void> {
+    const { requests, canModify } = this.options;
+    if (!canModify) return this.transmit([command], requests.cancel(command));
+    const ready = this.prepare(command, market);
+    if (ready) await this.transmit([command], requests.modify(ready, market));
+  }
+
+  private async amendAll(commands: readonly AmendCommand[], market: Market): Promise<void> {
+    const { client, requests, modes, amendBatches } = this.options;
+    if (!requests.modifyBatch || modes.isIsolated(market.instrument.symbol)) {
+      const why = 'amends in isolated margin cannot be batched';
+      amendBatches.stop(why);
+      for (const command of commands)
+        this.payAndSend(command, COSTS.modify, why, () => this.amend(command, market));
       return;
     }
+    const ready = commands.flatMap((command) => this.prepare(command, market) ?? []);
+    if (ready.length === 0) return;
+    const reply = await client.command(requests.modifyBatch(ready));
+    const results = this.resultsOf(reply, true);
+    amendBatches.onReply(reply.response, [results].flat());
+    for (const command of ready) this.answer(command, this.outcome(command, results, undefined));
+  }
+
+  /** The amend as it should go out. One that cannot is answered here. */
+  private prepare(command: AmendCommand, market: Market): AmendCommand | undefined {
     const ready = this.amendsKeepPostOnly
-      ? keeper.begin(command, market)
+      ? this.options.keeper.begin(command, market)
       : 'an amended order has come back without post-only';
-    if (typeof ready === 'string') {
-      this.answer(command, { kind: 'refused', reason: 'not-amendable', detail: ready });
-    } else {
-      void this.transmit([command], requests.modify(ready, market));
-    }
+    if (typeof ready !== 'string') return ready;
+    this.answer(command, { kind: 'refused', reason: 'not-amendable', detail: ready });
+    return undefined;
   }
 
   /** Never rejects. `mode` is the margin mode that the request names. */
@@ -222,5 +247,5 @@ export class OrderSender {
 /** The items of a batch reply come in any order, and may carry either id alone. */
 function concerns({ row }: BatchResult, command: Command): boolean {
   if (row.clientOid === command.clientId) return true;
-  return command.action === 'cancel' && command.venueId !== undefined && row.orderId === command.venueId;
+  return command.action !== 'place' && command.venueId !== undefined && row.orderId === command.venueId;
 }

@@ -61,6 +61,8 @@ export interface OrderRequests {
   placeBatch(commands: readonly PlaceCommand[], market: Market, marginMode: MarginMode): Post;
   canBatch(marginMode: MarginMode): boolean;
   modify(command: AmendCommand, market: Market): Post;
+  /** Unified only, and only in cross margin. */
+  modifyBatch?(commands: readonly AmendCommand[]): Post;
   cancel(command: CancelCommand | AmendCommand): Post;
   cancelBatch(commands: readonly CancelCommand[], symbol: string): Post;
   readBatch(data: unknown): BatchResult[];

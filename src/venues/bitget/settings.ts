@@ -22,7 +22,10 @@ function limit(requests: number, description: string): z.ZodDefault<z.ZodNumber>
 
 const rateLimit = z.strictObject({
   placePerSecond: limit(10, 'Single orders placed. VIP tiers allow more of each kind of order request.'),
-  modifyPerSecond: limit(10, 'Amends, and changes of take-profit and stop-loss presets.'),
+  modifyPerSecond: limit(
+    10,
+    'Amends, and changes of take-profit and stop-loss presets. Unified allows as many batches of amends again.',
+  ),
   cancelPerSecond: limit(10, 'Single cancels.'),
   batchPlacePerSecond: limit(5, 'Batches of new orders. Copy-trading lead accounts get 1.'),
   batchCancelPerSecond: limit(5, 'Batches of cancels. The default suits both kinds; Classic allows 10.'),
@@ -31,6 +34,12 @@ const rateLimit = z.strictObject({
     'Reads of each query endpoint. Positions get half of it, and books twice as many.',
   ),
   requestsPerMinute: limit(6000, 'All requests from one IP address. Going over blocks it for 5 minutes.'),
+  batchModifyCost: z
+    .enum(['per-ten-orders', 'per-request', 'per-order'])
+    .default('per-ten-orders')
+    .describe(
+      'Unified only: how the venue counts a batch of amends, which `preflight --trade` measures. With `per-order` they are not batched.',
+    ),
   modifyCountsAsCancelAndPlace: z
     .boolean()
     .default(false)
@@ -76,7 +85,7 @@ export const settingsSchema = z
       })
       .optional()
       .describe('Needed to trade. Market data is public.'),
-    batches: z.boolean().default(true).describe('Places or cancels several orders with one request.'),
+    batches: z.boolean().default(true).describe('Places, amends or cancels several orders with one request.'),
     amendPartlyFilled: z
       .boolean()
       .default(false)

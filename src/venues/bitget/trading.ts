@@ -9,7 +9,6 @@ import { ClassicRequests } from './classic/requests.js';
 import type { RestClient } from './client.js';
 import { canModify } from './dialect.js';
 import { FeeRates } from './fee-rates.js';
-import { FundingBills } from './funding.js';
 import { MarginWatch } from './margin.js';
 import { MarginModes } from './margin-modes.js';
 import type { OptionalReads } from './optional-reads.js';
@@ -18,6 +17,7 @@ import type { AmendKeeper, Market, Protocol } from './protocol.js';
 import { Queries } from './queries.js';
 import type { Settings } from './settings.js';
 import type { Signer } from './signing.js';
+import { AmendBatches } from './unified/amend-batches.js';
 import { AmendWatch } from './unified/amend-watch.js';
 import type { Countdown } from './unified/countdown.js';
 
@@ -43,7 +43,7 @@ export class Trading {
   readonly modes: MarginModes;
   readonly margin: MarginWatch;
   readonly fees: FeeRates;
-  readonly funding: FundingBills;
+  readonly amendBatches: AmendBatches;
   private readonly stream: AccountStream;
   private readonly keeper: AmendKeeper;
 
@@ -58,7 +58,9 @@ export class Trading {
     };
     this.keeper = keeperFor(options);
     this.modes = new MarginModes(client, protocol.queries, context.settings.marginMode);
+    this.amendBatches = new AmendBatches(context);
     this.orders = new OrderSender({
+      amendBatches: this.amendBatches,
       client,
       markets,
       requests: protocol.orders,
@@ -78,7 +80,6 @@ export class Trading {
       reads,
       onLate: () => context.onRulesChanged?.(),
     });
-    this.funding = new FundingBills(client, protocol.money);
     this.stream = new AccountStream({ ...shared, context, signer, rules: protocol.streams });
   }
 

@@ -80,7 +80,11 @@ describe.each(SIM_KINDS)('on %s', (kind) => {
       'pass',
       'pass',
     ]);
-    expect(sent.map(({ action }) => action)).toEqual(['add', 'amend', 'cancel']);
+    // Two more orders and two batches measure what a batch of amends costs.
+    const measuring = `add add ${'amend '.repeat(5)}cancel cancel `;
+    expect(sent.map(({ action }) => action).join(' ')).toBe(
+      `add amend ${kind === 'bitget-unified' ? measuring : ''}cancel`,
+    );
     expect(Number(sent[0].price)).toBeCloseTo(2499 * 0.97, 0);
     expect(Number(sent[1].price)).toBeLessThan(Number(sent[0].price));
     expect(desk.sim.exchange.closedOrders()[0].size).toBeLessThanOrEqual(
@@ -97,7 +101,8 @@ describe.each(SIM_KINDS)('on %s', (kind) => {
     const { check } = await desk.run({ trade: TRADE });
     expect(check('trial: cancel').status).toBe('pass');
     expect(desk.sim.exchange.openOrders()).toEqual([]);
-    expect(desk.sim.counters).toMatchObject({ adds: 1, rateLimited: 0 });
+    const measuresBatches = kind === 'bitget-unified' && check('trial: amend')?.status === 'pass';
+    expect(desk.sim.counters).toMatchObject({ adds: measuresBatches ? 3 : 1, rateLimited: 0 });
   });
 
   it.each(['add', 'amend'])('cancels when interrupted with the %s in flight', async (action) => {

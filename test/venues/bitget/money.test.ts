@@ -182,14 +182,7 @@ describe.each(KINDS)('funding on %s', (kind) => {
         .map(({ amount }) => amount);
     const afterMs = Date.now() - 85 * DAY_MS;
     expect(await list(afterMs)).toEqual(paid);
-
-    paid.push(exchange.ledger.payFunding('ETHUSDT', '0.0003')?.amount);
-    let requests = 0;
-    rig.network.onMessage = (message) => void (asks(message, MONEY_PATHS) && requests++);
-    expect(await list(afterMs)).toEqual(paid);
-    expect(requests).toBe(2);
     expect(await list(Date.now() - DAY_MS, 'BTCUSDT')).toEqual([]);
-    expect(await list(afterMs)).toEqual(paid);
   });
 });
 

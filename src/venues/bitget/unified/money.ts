@@ -17,6 +17,7 @@ export function moneyRules(category: string): MoneyRules {
     },
     holdingFields: { margin: 'positionBalance', openPnl: 'unrealisedPnl', maintenanceRate: 'mmr' },
     feeRatePath: (symbol) => withQuery('/api/v3/account/fee-rate', { category, symbol }),
+    // A request can name one type only, and the names of funding's are unsure, so every bill is read.
     bills: (range) => ({
       path: (page) => withQuery('/api/v3/account/financial-records', { ...range, ...page, category }),
       rowsKey: 'list',

@@ -31,20 +31,13 @@ export class UnifiedRequests implements OrderRequests {
     return marginMode === 'crossed';
   }
 
-  /** With `autoCancel`, a modify that fails in the matching engine leaves no quote at the old price. */
   modify(command: AmendCommand, market: Market): Post {
     const { takeProfit, stopLoss } = presetsOf(command, market);
-    const body = {
-      category: this.settings.product,
-      symbol: command.symbol,
-      orderId: command.venueId,
-      price: command.price,
-      qty: command.size,
-      autoCancel: 'yes',
-      takeProfit,
-      stopLoss,
-    };
-    return { path: `${TRADE}/modify-order`, body };
+    return { path: `${TRADE}/modify-order`, body: { ...this.changeOf(command), takeProfit, stopLoss } };
+  }
+
+  modifyBatch(commands: readonly AmendCommand[]): Post {
+    return { path: `${TRADE}/batch-modify-order`, body: commands.map((command) => this.changeOf(command)) };
   }
 
   cancel({ venueId, clientId }: CancelCommand | AmendCommand): Post {
@@ -69,6 +62,11 @@ export class UnifiedRequests implements OrderRequests {
       const succeeded = code === '0' || code === '00000';
       return { row, failure: succeeded ? undefined : { code, detail: `${code} ${String(row.msg)}` } };
     });
+  }
+
+  /** With `autoCancel`, a modify that fails in the matching engine leaves no quote at the old price. */
+  private changeOf({ symbol, venueId, price, size }: AmendCommand): JsonObject {
+    return { category: this.settings.product, symbol, orderId: venueId, price, qty: size, autoCancel: 'yes' };
   }
 
   /** One-way mode wants no `posSide`. */
