@@ -30,7 +30,7 @@ it("shows the demo's markets, from its own files alone, at desktop and phone wid
   const demo = startCli(['demo', '--port', '0', '--seed', '1']);
   const [link, url, token] = await demo.waitFor(/(http:\S+)\/#token=(\w+)/);
   const { page, faults, requested, text } = await open(link);
-  await text('#market-count').toBe('5 of 5 quoting');
+  await text('#market-count').toBe('6 of 6 quoting');
   expect(page.url()).toBe(`${url}/`);
 
   await page.click('#markets a[href="#market=pacifica"]');
@@ -51,7 +51,7 @@ it("shows the demo's markets, from its own files alone, at desktop and phone wid
 
   await page.click('#market-controls [data-action=pause]');
   await text('#why').toContain('Not quoting: paused by an operator');
-  await text('#market-count').toBe('4 of 5 quoting');
+  await text('#market-count').toBe('5 of 6 quoting');
 
   await page.setViewportSize({ width: 360, height: 740 });
   await expect.poll(() => page.evaluate(() => document.documentElement.scrollWidth), WAIT).toBe(360);
@@ -79,6 +79,7 @@ it('asks for the token off loopback, and confirms before it lifts a halt', async
 
   await page.click('#all-controls [data-action=halt]');
   await text('#market-state').toBe('Halted');
+  await text('#health').toBe('Not quoting');
   await text('#figures').toContain('0 bids, 0 asks');
   const adds = sims[0].counters.adds;
   const question = page.waitForEvent('dialog').then(async (dialog) => {
@@ -105,7 +106,11 @@ it('shows text from a strategy and from a config as text', async () => {
   save();
   await page.click('[data-action=reload]');
   await text('#toast').toMatch(/Nothing changed: .*<u>key<\/u>/);
+  await text('#refused-config').toMatch(/Config refused .*<u>key<\/u>/);
   expect(await page.locator('#injected, u').count()).toBe(0);
+  delete document['<u>key</u>'];
+  save();
+  await page.waitForSelector('#refused-config', { state: 'hidden' });
 });
 
 it('steers a running bot with ctl, and journals each change', async () => {

@@ -75,7 +75,7 @@ function describeMarkets(markets: readonly MarketSummary[]): string {
 
 function state({ hold, mode, heldBack, orders }: MarketSummary): string {
   if (hold) return `${hold.code}: ${hold.detail}`;
-  if (orders.bid + orders.ask === 0) return `no orders: ${heldBack ?? 'the venue has accepted none yet'}`;
+  if (orders.bid + orders.ask === 0) return `no orders: ${heldBack ?? 'none of its quotes is resting'}`;
   return [mode, heldBack].filter(Boolean).join(', but ');
 }
 

@@ -82,7 +82,7 @@ function whyUnquoted(market: MarketSummary | undefined, held: HeldSummary | unde
   if (!market) return held?.hold.detail ?? 'it has not started';
   const { hold, orders, heldBack } = market;
   if (hold) return hold.detail;
-  return orders.bid + orders.ask > 0 ? undefined : (heldBack ?? 'the venue has accepted no quote');
+  return orders.bid + orders.ask > 0 ? undefined : (heldBack ?? 'none of its quotes is resting');
 }
 
 /** The spells of one kind of trouble, by the name of what has it. */

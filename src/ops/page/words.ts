@@ -72,7 +72,7 @@ export function stateOf({ mode, hold, heldBack, orders }: MarketSummary): State 
   if (hold) return HOLDS[hold.code];
   if (mode === 'paused' || mode === 'halted') return HOLDS[mode];
   if (orders.bid + orders.ask === 0) {
-    const advice = heldBack ? `Held back: ${heldBack}.` : 'The venue has accepted no quote yet.';
+    const advice = heldBack ? `Held back: ${heldBack}.` : 'None of its quotes is resting on the venue.';
     return { label: 'No orders', tone: 'warn', advice };
   }
   if (heldBack) return { label: 'Partly quoting', tone: 'warn', advice: `Held back: ${heldBack}.` };
