@@ -138,7 +138,8 @@ function logEvent(
       return;
     case 'query':
       if (notice.error === undefined) log.debug(fields, 'query answered');
-      else log.warn(fields, 'query failed');
+      // Funding is asked for again and again, and the adapter has said once why it cannot be read.
+      else log[notice.query === 'funding' ? 'debug' : 'warn'](fields, 'query failed');
       return;
     case 'fill':
       log[notice.fill.forced ? 'warn' : 'info'](fields, type);

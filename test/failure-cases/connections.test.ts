@@ -2,7 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { actionsOf, createDesk, type Desk, KINDS, openDesk } from '../contract/desk.js';
 import { isSocket, Wire, withhold } from './wire.js';
 
-const SOCKETS = { finery: 1, bitget: 3, 'bitget-unified': 3, pacifica: 2, deribit: 3, 'deribit-json-rpc': 2 };
+const SOCKETS = { finery: 1, bitget: 3, 'bitget-unified': 3, pacifica: 3, deribit: 3, 'deribit-json-rpc': 2 };
 
 function socketIds(desk: Desk): number[] {
   return desk.rig.network.connections(isSocket).map(({ id }) => id);

@@ -43,13 +43,13 @@ function prices({ base }: Parts): Reading {
   return { kind: 'read', data };
 }
 
-function book({ base, marketFeed, switches }: Parts, query: URLSearchParams): Reading {
+function book({ base, marketFeed }: Parts, query: URLSearchParams): Reading {
   const market = base.exchange.markets.get(query.get('symbol') ?? '');
   const level = Number(query.get('agg_level') ?? 1);
   if (!market) return notFound('Book not found');
   if (!AGGREGATION_LEVELS.includes(level)) return invalid('Invalid agg_level');
   const l = bookLevels(market, level, REST_BOOK_DEPTH);
-  const t = switches.bookTime === 'last-change' ? marketFeed.bookTimeMs(market) : base.now();
+  const t = marketFeed.bookTimeMs(market);
   return { kind: 'read', data: { s: market.symbol, l, t } };
 }
 

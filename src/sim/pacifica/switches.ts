@@ -81,7 +81,7 @@ export interface PacificaSwitches {
   readonly badSubscription: 'error' | 'silence' | 'close';
   readonly bookIntervalMs: number;
   /** What a book's `t` is the time of. A quiet book is repeated on every beat either way. */
-  readonly bookTime: 'last-change' | 'last-change-except-on-rest' | 'frame';
+  readonly bookTime: 'last-change' | 'frame';
   /** With `unordered`, a book's `li` often falls, and different touches share one on `bbo`. */
   readonly marketSequence: 'unordered' | 'rising';
   readonly bookDepth: number;
@@ -144,7 +144,7 @@ export const DEFAULT_SWITCHES: PacificaSwitches = {
   socketErrors: 'with-id',
   badSubscription: 'error',
   bookIntervalMs: 250,
-  bookTime: 'last-change-except-on-rest',
+  bookTime: 'last-change',
   marketSequence: 'unordered',
   bookDepth: 10,
   bboOnSubscribe: false,

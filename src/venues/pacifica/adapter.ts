@@ -1,5 +1,6 @@
 import type { Command } from '../../core/venue/commands.js';
 import type { Dialect } from '../../core/venue/dialect.js';
+import type { FundingPayment } from '../../core/venue/funds.js';
 import type { Instrument } from '../../core/venue/instrument.js';
 import type { Findings, OrderRef, Snapshot } from '../../core/venue/queries.js';
 import {
@@ -15,14 +16,18 @@ import { FillHistory } from '../fill-history.js';
 import { FeedPool } from '../transport/feed-pool.js';
 import { readArray } from '../transport/json.js';
 import { VenueClock } from '../transport/venue-clock.js';
+import { UnknownFigures } from '../unknown-figures.js';
 import { orMarketError, readRules } from '../unreadable-rules.js';
 import { checkAgent } from './agent-check.js';
 import type { SocketTarget } from './connection.js';
 import { CreditReports } from './credits.js';
 import { creditsPerMinute, dialect } from './dialect.js';
 import { Feed, MARKETS_PER_FEED } from './feed.js';
+import { FiguresFeed } from './figures-feed.js';
 import { FillIds } from './fill-ids.js';
-import { BASE_FEES, type Fees, readFees, readInstrument } from './instruments.js';
+import { Funding } from './funding.js';
+import { BASE_FEES, readInstrument } from './instruments.js';
+import { Margin } from './margin.js';
 import { Orders } from './orders.js';
 import { Queries } from './queries.js';
 import { ACCESS_REMEDY } from './refusals.js';
@@ -33,7 +38,9 @@ import { Signer } from './signing.js';
 interface Trading {
   readonly orders: Orders;
   readonly queries: Queries;
-  readonly fees: Fees;
+  readonly account: string;
+  readonly margin: Margin;
+  readonly funding: Funding;
   readonly description: string;
 }
 
@@ -46,6 +53,8 @@ export class PacificaAdapter implements Adapter<Options> {
   private readonly api: RestApi;
   private readonly marketData: FeedPool<Feed>;
   private readonly known = new Map<string, Instrument>();
+  private readonly watched = new Set<string>();
+  private figures: FiguresFeed | undefined;
   private trading: Trading | undefined;
   private linkTimer: NodeJS.Timeout | undefined;
   private closed = false;
@@ -74,7 +83,8 @@ export class PacificaAdapter implements Adapter<Options> {
 
   async instruments(markets: readonly MarketSpec<Options>[]): Promise<(Instrument | MarketError)[]> {
     const rows = readArray(await this.api.get('/info'), 'the markets');
-    const fees = this.trading?.fees ?? BASE_FEES;
+    this.trading?.margin.onMarkets(rows);
+    const fees = this.trading?.margin.fees ?? BASE_FEES;
     const results = markets.map(({ symbol }) =>
       orMarketError(symbol, () => {
         const last = this.known.get(symbol);
@@ -89,10 +99,16 @@ export class PacificaAdapter implements Adapter<Options> {
   }
 
   watch({ symbol }: MarketSpec<Options>): void {
-    if (!this.closed) this.marketData.feedFor(symbol).add(symbol);
+    if (this.closed) return;
+    const { context, target, clock, watched, trading } = this;
+    this.marketData.feedFor(symbol).add(symbol);
+    watched.add(symbol);
+    this.figures ??= new FiguresFeed({ context, target, clock, watched, trading });
+    trading?.margin.start();
   }
 
   unwatch(symbol: string): void {
+    this.watched.delete(symbol);
     this.marketData.unwatch(symbol);
   }
 
@@ -118,11 +134,15 @@ export class PacificaAdapter implements Adapter<Options> {
   }
 
   async lookup(symbol: string, orders: readonly OrderRef[]): Promise<Findings> {
-    return this.queries().lookup(symbol, orders);
+    return this.opened().queries.lookup(symbol, orders);
   }
 
   async snapshot(symbols: readonly string[], fillsAfterMs: number | undefined): Promise<Snapshot> {
-    return this.queries().snapshot(symbols, fillsAfterMs);
+    return this.opened().queries.snapshot(symbols, fillsAfterMs);
+  }
+
+  async funding(symbols: readonly string[], afterMs: number): Promise<FundingPayment[]> {
+    return this.opened().funding.list(symbols, afterMs);
   }
 
   facts(): AccountFacts {
@@ -133,13 +153,15 @@ export class PacificaAdapter implements Adapter<Options> {
     this.closed = true;
     clearTimeout(this.linkTimer);
     this.trading?.orders.close();
+    this.trading?.margin.close();
+    this.figures?.close();
     this.marketData.close();
     await this.api.close();
   }
 
-  private queries(): Queries {
+  private opened(): Trading {
     if (!this.trading) throw new Error('the Pacifica account is not open for trading');
-    return this.trading.queries;
+    return this.trading;
   }
 
   private async startTrading(): Promise<Trading> {
@@ -150,7 +172,9 @@ export class PacificaAdapter implements Adapter<Options> {
     }
     const { account } = credentials;
     const signer = new Signer(account, credentials.privateKey, expiryWindowMs);
-    const fees = await this.checkAccount(account);
+    const margin = new Margin(context, api, account, this.watched);
+    const funding = new Funding(api, account, new UnknownFigures(context.log), context.settings);
+    await this.checkAccount(account, margin);
     if (signer.agent) await checkAgent({ api, signer, clock, account }, ids.next());
     if (this.closed) throw new Error('the Pacifica adapter was closed while it opened');
 
@@ -158,15 +182,21 @@ export class PacificaAdapter implements Adapter<Options> {
     const signedBy = signer.agent ? `agent wallet ${signer.agent}` : 'the main key';
     return {
       orders: new Orders({ context, target, account, signer, ids, fillIds, clock, credits, api }),
-      queries: new Queries(api, account, ids, fillIds, clock, new FillHistory(context)),
-      fees,
+      queries: new Queries(api, account, ids, fillIds, clock, new FillHistory(context), (rows) => {
+        margin.onPositions(rows);
+        funding.onPositions(rows);
+      }),
+      account,
+      margin,
+      funding,
       description: `Perpetuals, signed by ${signedBy}, ${creditsPerMinute(context.settings)} credits a minute`,
     };
   }
 
-  private async checkAccount(account: string): Promise<Fees> {
+  private async checkAccount(account: string, margin: Margin): Promise<void> {
     try {
-      return readFees(await this.api.get('/account', { account }));
+      const answer = await this.api.get('/account', { account });
+      await margin.readAccount(async () => answer);
     } catch (error) {
       if (!(error instanceof QueryRefused)) throw error;
       const { status, text, isWebPage } = error.refusal;
@@ -182,7 +212,8 @@ export class PacificaAdapter implements Adapter<Options> {
       if (status === 401 || status === 403) {
         throw new SetupError(`${error.message}; ${ACCESS_REMEDY}`);
       }
-      throw error;
+      // The venue is there, and its orders may work while its balances do not.
+      await margin.readAccount(() => Promise.reject(error));
     }
   }
 }

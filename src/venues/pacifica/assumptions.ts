@@ -14,7 +14,7 @@ export const ASSUMPTIONS: readonly Assumption[] = [
   { question: 'History may run either way, and may refuse a long range or a large page' },
   {
     question:
-      'Only the two history lists are heavy queries; pings and subscriptions are free; REST and the socket share credits',
+      'Only the history lists are heavy queries; pings and subscriptions are free; REST and the socket share credits',
   },
   { question: '`book` frames keep coming when nothing changes' },
   { question: 'A pong waits behind the frames that were sent before it' },
@@ -23,4 +23,5 @@ export const ASSUMPTIONS: readonly Assumption[] = [
   { question: 'The cap on open orders and the price band are out of reach' },
   { question: "An order's last event in `history_by_id` gives its filled total" },
   { question: 'A query that reports a smaller quota than orders do is counted apart' },
+  { question: 'A positive funding `payout` was received' },
 ];

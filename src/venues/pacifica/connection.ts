@@ -19,7 +19,8 @@ const RENEW_AFTER_MS = 23 * 3_600_000;
 
 /** A subscription's parameters, as they are sent. */
 export type Subscription =
-  | { readonly source: 'account_order_updates' | 'account_trades'; readonly account: string }
+  | { readonly source: 'account_order_updates' | 'account_trades' | 'account_info'; readonly account: string }
+  | { readonly source: 'prices' }
   | { readonly source: 'bbo' | 'trades'; readonly symbol: string }
   | { readonly source: 'book'; readonly symbol: string; readonly agg_level: 1 };
 

@@ -50,6 +50,7 @@ export const STREAM_FILL = {
   size: 'a',
   fee: 'f',
   role: 'te',
+  cause: 'tc',
   time: 't',
 };
 export const PAST_FILL = {
@@ -62,6 +63,7 @@ export const PAST_FILL = {
   size: 'amount',
   fee: 'fee',
   role: 'event_type',
+  cause: 'cause',
   time: 'created_at',
 };
 
@@ -116,19 +118,28 @@ export function readOpenOrder(row: JsonObject, clientId: string): OrderReport {
 
 export function readFill(row: JsonObject, keys: typeof STREAM_FILL, ids: ClientIds): Fill {
   const orderId = row[keys.orderId];
+  const clientId = ownClientId(row[keys.clientId], ids);
+  const forced = clientId === undefined ? forcedBy(row[keys.cause]) : undefined;
   return {
     symbol: readString(row[keys.symbol], "a fill's symbol"),
     id: readId(row[keys.id], "a fill's id"),
     // A liquidation or a settlement may belong to no order.
     venueId: orderId === null ? 'none' : readId(orderId, "a fill's order id"),
-    clientId: ownClientId(row[keys.clientId], ids),
+    clientId,
     side: readDirection(row[keys.direction], "a fill's side"),
     price: readPositive(row[keys.price], "a fill's price"),
     size: readPositive(row[keys.size], "a fill's amount"),
     fee: readDecimal(row[keys.fee], "a fill's fee"),
     maker: readEnum(row[keys.role], ROLES, "a fill's role") === 'fulfill_maker',
     timeMs: readInteger(row[keys.time], "a fill's time"),
+    ...(forced && { forced }),
   };
+}
+
+/** The list of causes is open. Perpetuals are never delivered, so a settlement is deleveraging. */
+function forcedBy(cause: unknown): Fill['forced'] {
+  if (typeof cause !== 'string' || cause === '' || cause === 'normal') return undefined;
+  return /settlement|adl/.test(cause) ? 'deleveraging' : 'liquidation';
 }
 
 export function readPosition(row: JsonObject): PositionReport {

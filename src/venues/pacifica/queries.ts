@@ -44,6 +44,7 @@ export class Queries {
     private readonly fillIds: FillIds,
     private readonly clock: VenueClock,
     private readonly history: FillHistory,
+    private readonly onPositions: (rows: readonly JsonObject[]) => void,
   ) {}
 
   async snapshot(symbols: readonly string[], fillsAfterMs: number | undefined): Promise<Snapshot> {
@@ -92,6 +93,7 @@ export class Queries {
   private async positions(symbols: readonly string[]): Promise<PositionReport[]> {
     const rows = readRows(await this.api.get('/positions', { account: this.account }), 'the positions');
     const held = onSymbols(rows, symbols).map(readPosition);
+    this.onPositions(rows);
     return symbols.map((symbol) => held.find((row) => row.symbol === symbol) ?? { symbol, size: '0' });
   }
 

@@ -25,9 +25,11 @@ const LARGE_PAGE = '1000';
 const SMALL_PAGE = '100';
 const MAX_PAGES = 500;
 const CLOCK_RECHECK_MS = 30_000;
-const DATE_RESOLUTION_MS = 1000;
+export const DATE_RESOLUTION_MS = 1000;
 
 type Parameters = Readonly<Record<string, string>>;
+/** A figure that quoting can do without is asked for `once`, since each try costs credits. */
+type Tries = 'read' | 'once';
 
 /** The venue answered a query with an error. */
 export class QueryRefused extends Error {
@@ -63,8 +65,12 @@ export class RestApi {
   }
 
   /** The envelope's `data`. */
-  async get(path: string, parameters: Parameters = {}): Promise<unknown> {
-    const response = await this.read(this.settings.rateLimit.queryCredits, this.query(path, parameters));
+  async get(path: string, parameters: Parameters = {}, tries?: Tries): Promise<unknown> {
+    const response = await this.read(
+      this.settings.rateLimit.queryCredits,
+      this.query(path, parameters),
+      tries,
+    );
     return readEnvelope(path, response).data;
   }
 
@@ -72,10 +78,11 @@ export class RestApi {
   async *pages(
     path: string,
     parameters: Parameters,
+    tries?: Tries,
   ): AsyncGenerator<{ rows: JsonObject[]; hasMore: boolean }> {
     let paging: Parameters = {};
     for (let count = 0; count < MAX_PAGES; count++) {
-      const page = await this.page(path, { ...parameters, ...paging });
+      const page = await this.page(path, { ...parameters, ...paging }, tries);
       yield { rows: readRows(page.data, path), hasMore: page.has_more !== false };
       if (typeof page.has_more !== 'boolean') throw malformed('has_more', 'true or false', page.has_more);
       if (!page.has_more) return;
@@ -98,7 +105,10 @@ export class RestApi {
     if (isCached(response)) return;
     const dateMs = Date.parse(String(response.headers.date));
     const book = successOf(response)?.data as JsonObject | null | undefined;
-    const stampsMs = [dateMs, Number(book?.t)].filter(Number.isSafeInteger);
+    // A change that seems to lie ahead was stamped before the venue's clock stepped back.
+    const stampsMs = [dateMs, Number(book?.t)].filter(
+      (stampMs) => Number.isSafeInteger(stampMs) && !(stampMs > dateMs + DATE_RESOLUTION_MS),
+    );
     if (stampsMs.length === 0) return;
     const isFast = this.clock.nowMs() - (performance.now() - sentAtMs) > dateMs + DATE_RESOLUTION_MS;
     this.clock.observeReply(Math.max(...stampsMs), sentAtMs, isFast ? 0 : Number.POSITIVE_INFINITY);
@@ -135,19 +145,20 @@ export class RestApi {
     return this.pacer.close();
   }
 
-  private async page(path: string, parameters: Parameters): Promise<JsonObject> {
+  private async page(path: string, parameters: Parameters, tries?: Tries): Promise<JsonObject> {
     const limit = this.pageRows;
     const response = await this.read(
       historyCredits(this.settings),
       this.query(path, { ...parameters, limit }),
+      tries,
     );
     if (limit === SMALL_PAGE || ![400, 422].includes(response.status)) return readEnvelope(path, response);
     this.pageRows = SMALL_PAGE;
-    return this.page(path, parameters);
+    return this.page(path, parameters, tries);
   }
 
-  private async read(credits: number, build: BuildRequest): Promise<HttpResponse> {
-    const response = await this.pacer.read({ cost: { [CREDITS]: credits }, build });
+  private async read(credits: number, build: BuildRequest, tries: Tries = 'read'): Promise<HttpResponse> {
+    const response = await this.pacer[tries]({ cost: { [CREDITS]: credits }, build });
     this.credits.readHeaders(response);
     return response;
   }

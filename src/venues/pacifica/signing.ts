@@ -30,7 +30,7 @@ export function actionFor(command: Command): Action {
       const order = `"amount":"${size}","client_order_id":"${clientId}","price":"${price}"`;
       return {
         operation: 'create_order',
-        fields: `${order},"reduce_only":false,"side":"${side}",${symbol},"tif":"${tif}"`,
+        fields: `${order},"reduce_only":${command.reduceOnly === true},"side":"${side}",${symbol},"tif":"${tif}"`,
       };
     }
     case 'amend':

@@ -169,10 +169,10 @@ describe('orders', () => {
 describe('credits', () => {
   it("takes the venue's lower count from a reply and from a header, and warns once", async () => {
     const desk = await startDesk({ settings: { rateLimit: { tier: 'tier-3' } } });
-    expect(desk.creditsLeft()).toBe(297);
+    expect(desk.creditsLeft()).toBe(296);
     await pass(61_000);
     await desk.place('bid', '1990');
-    expect(desk.creditsLeft()).toBe(299);
+    expect(desk.creditsLeft()).toBe(298);
     expect(desk.logs.filter((line) => line.includes('fewer credits'))).toHaveLength(1);
   });
 
@@ -192,7 +192,7 @@ describe('credits', () => {
   });
 
   it("ignores another caller's figures on a cached answer", async () => {
-    expect((await startDesk({ switches: { cachesInfo: true } })).creditsLeft()).toBe(297);
+    expect((await startDesk({ switches: { cachesInfo: true } })).creditsLeft()).toBe(296);
   });
 
   it.each([30, 150])(
@@ -246,7 +246,7 @@ describe('connections', () => {
 
     await pass(10_000);
     expect(desk.links()).toEqual([true, false, true]);
-    expect(desk.events.at(-1)).toMatchObject({ type: 'book' });
+    expect(desk.events.findLast(({ type }) => type !== 'ticker')).toMatchObject({ type: 'book' });
     expect(desk.sim.exchange.openOrders()).toEqual([]);
   });
 
@@ -282,7 +282,7 @@ describe('connections', () => {
     aged.mockRestore();
 
     const after = desk.network.connections({ kind: 'ws' });
-    expect(after.map((connection) => before.includes(connection))).toEqual([false, false]);
+    expect(after.map((connection) => before.includes(connection))).toEqual([false, false, false]);
     expect(new Set(desk.eventsOf('fill').map(({ fill }) => fill.id)).size).toBe(1);
     expect([desk.links(), desk.eventsOf('book-lost')]).toEqual([[true], []]);
     expect(await desk.cancel(order)).toEqual({ kind: 'accepted' });
@@ -314,7 +314,7 @@ describe('connections', () => {
     expect(desk.reconnects).toEqual(['market-data']);
   });
 
-  it('streams 45 markets on three sockets without credentials, and leaves nothing behind', async () => {
+  it('streams 45 books on three sockets and prices on a fourth, without credentials, and leaves nothing behind', async () => {
     const eth = createPacificaSim().exchange.market('ETH').instrument;
     const symbols = ['ETH', ...Array.from({ length: 44 }, (_, index) => `M${index}`)];
     const instruments = symbols.map((symbol) => ({ ...eth, symbol }));
@@ -326,7 +326,7 @@ describe('connections', () => {
     expect(new Set(desk.eventsOf('book').map(({ symbol }) => symbol)).size).toBe(45);
     expect(desk.eventsOf('book').at(-1)).toMatchObject({ symbol: 'ETH', asks: [[2002, 10]] });
     expect(desk.eventsOf('trade')).toMatchObject([{ trade: { price: 2000, size: 0.5, side: 'ask' } }]);
-    expect([desk.links(), desk.network.openSockets()]).toEqual([[true], 3]);
+    expect([desk.links(), desk.network.openSockets()]).toEqual([[true], 4]);
 
     await desk.adapter.close();
     await pass(10);
