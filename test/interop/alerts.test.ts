@@ -15,8 +15,8 @@ async function receiver() {
   });
   await once(server.listen(0, '127.0.0.1'), 'listening');
   onTestFinished(() => void server.close());
-  const arrival = (event: string) =>
-    expect.poll(() => received.findLast((alert) => alert.event === event), WAIT);
+  const arrival = (event: string, timeout = WAIT.timeout) =>
+    expect.poll(() => received.findLast((alert) => alert.event === event), { ...WAIT, timeout });
   return { url: `http://127.0.0.1:${server.address().port}`, received, arrival };
 }
 
@@ -99,3 +99,16 @@ it('tests every target, and exits with the cause if one fails', async () => {
     stderr: 'notify[1] (slack): failed: HTTP 404: Cannot POST [secret]\n',
   });
 });
+
+it('tells of a venue that stays down, and of a stop that it could not confirm', async () => {
+  const { url, arrival } = await receiver();
+  const { document, run, sims } = await simConfig(['finery']);
+  Object.assign(document, { notify: [{ type: 'webhook', url }], shutdownTimeoutMs: 1000 });
+  const { bot } = await run();
+  await expect.poll(() => sims[0].exchange.openOrders().length, WAIT).toBeGreaterThan(0);
+  sims[0].outage(120_000);
+  await bot.waitFor(/"msg":"disconnected"/);
+  await arrival('venue-down', 60_000).toMatchObject({ venue: 'finery', market: null });
+  await bot.kill('SIGTERM');
+  await arrival('stopped').toMatchObject({ text: expect.stringContaining('did not confirm') });
+}, 90_000);
