@@ -20,6 +20,7 @@ import { checkAccount } from './account.js';
 import { classicProtocol } from './classic/protocol.js';
 import { RestClient } from './client.js';
 import { COSTS, dialectOf } from './dialect.js';
+import { deliveredFutures } from './expired.js';
 import { Feed, MARKETS_PER_FEED } from './feed.js';
 import { readFunding } from './funding.js';
 import { instrumentOf } from './markets.js';
@@ -111,7 +112,8 @@ export class BitgetAdapter implements Adapter<Options> {
     const { modes, fees } = this.trading ?? {};
     const listed = new Set(rows.map(({ symbol }) => symbol));
     const symbols = specs.map(({ symbol }) => symbol).filter((symbol) => listed.has(symbol));
-    await Promise.all([modes?.refresh(symbols), fees?.refresh(symbols)]);
+    const missing = specs.filter(({ symbol }) => !listed.has(symbol) && !markets.has(symbol));
+    await Promise.all([modes?.refresh(symbols), fees?.refresh(symbols), this.recall(missing)]);
     return specs.map((spec) =>
       orMarketError(spec.symbol, () => {
         const known = markets.get(spec.symbol);
@@ -135,6 +137,9 @@ export class BitgetAdapter implements Adapter<Options> {
     if (!market) throw new Error(`the rules of ${symbol} must be read before it is watched`);
     this.markets.set(symbol, { ...market, options });
     if (this.closed) return;
+    // An expired future has no book to ask for. Its fills come all the same.
+    const { tradable, expiresAtMs = Number.POSITIVE_INFINITY } = market.instrument;
+    if (!tradable && expiresAtMs <= this.client.clock.nowMs()) return;
     this.watched.add(symbol);
     this.trading?.modes.learn(symbol);
     this.marketData.feedFor(symbol).add(symbol, options.bookChannel);
@@ -221,6 +226,21 @@ export class BitgetAdapter implements Adapter<Options> {
     context.onLimitsRead?.((reloaded) => dialectOf(protocol.kind, reloaded));
     client.keepWarm();
     return new Trading({ context, client, signer, protocol, markets, watched, reads, ids, countdown });
+  }
+
+  /** Finds the futures among these unlisted markets that were delivered. If that fails, they stay unlisted. */
+  private async recall(missing: readonly MarketSpec<Options>[]): Promise<void> {
+    if (!this.trading || missing.length === 0) return;
+    const { settings, log } = this.context;
+    try {
+      const delivered = await deliveredFutures(this.client, this.protocol.queries, settings.product);
+      for (const { symbol, options } of missing) {
+        const instrument = delivered.find((future) => future.symbol === symbol);
+        if (instrument) this.markets.set(symbol, { instrument, options });
+      }
+    } catch (error) {
+      log.debug({ reason: describeError(error) }, 'could not look for deliveries');
+    }
   }
 
   /** A fill cannot be read without its market's rules. */

@@ -1,5 +1,9 @@
+import { pino } from 'pino';
 import { describe, expect, it } from 'vitest';
+import { Recorder } from '../../../src/journal/recorder.js';
 import { allInstruments, SetupError } from '../../../src/venues/adapter.js';
+import { createDesk } from '../../contract/desk.js';
+import { MemoryStore } from '../../support/memory-journal.js';
 import type { Fault, WireMessage } from '../../support/virtual-network.js';
 import {
   createRig,
@@ -239,4 +243,34 @@ describe.each(KINDS)('a reduce-only order on %s', (kind) => {
     }
     expect(refusals).toBe(1);
   });
+});
+
+it.each(['bitget', 'bitget-unified'] as const)('books a delivery made while %s was down', async (kind) => {
+  const desk = await createDesk(kind);
+  const { rig, sim } = desk;
+  const store = new MemoryStore();
+  const start = async () => {
+    const journal = new Recorder(store, { config: rig.service.config, log: pino({ level: 'silent' }) });
+    journal.attach(
+      (await rig.recreate({ archive: journal, observe: (notice) => journal.observe(notice) })).engine,
+    );
+    await rig.start();
+    return journal;
+  };
+  const journal = await start();
+  await desk.settled();
+  const [order] = desk.resting();
+  sim.exchange.forceFill(order.id, order.size);
+  await rig.advance(1000);
+  await rig.stop();
+  await journal.flush();
+  journal.abandon();
+
+  await rig.advance(120_000);
+  sim.exchange.expire(sim.symbol, { price: '2100' });
+  await start();
+  await rig.advance(5000);
+  expect(desk.status.position).toBe('0');
+  expect(desk.status.pnl).toBeCloseTo(Number(sim.exchange.ledger.profit(sim.symbol)), 6);
+  expect(desk.reconnects).toBe(0);
 });
