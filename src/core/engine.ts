@@ -11,7 +11,13 @@ import type { Observer } from './notice.js';
 import type { VenuePort } from './port.js';
 import { DEFAULT_SLIPPAGE_BPS } from './risk/flatten.js';
 import type { Archive, SavedMarket } from './saved.js';
-import type { AccountSettings, LossAction, MarketSettings, PortfolioSettings } from './settings.js';
+import {
+  type AccountSettings,
+  isTraded,
+  type LossAction,
+  type MarketSettings,
+  type PortfolioSettings,
+} from './settings.js';
 import type { PortfolioStatus } from './status.js';
 import { qtyToNumber } from './units/index.js';
 import type { Dialect, Instrument } from './venue/index.js';
@@ -164,7 +170,9 @@ export class Engine implements Surroundings {
   }
 
   status(): PortfolioStatus {
-    return describePortfolio([...this.markets.values()], this.portfolio);
+    const status = describePortfolio([...this.markets.values()], this.portfolio);
+    const waiting = this.configured.filter((market) => !this.markets.has(market.id) && isTraded(market));
+    return { ...status, uncounted: [...status.uncounted, ...waiting.map(({ id }) => id)] };
   }
 
   /** While there is a fault, such as a full disk, no market quotes. */

@@ -121,3 +121,8 @@ export interface HedgeSettings {
   /** How far past the hedge market's best price a hedge may trade. */
   readonly maxSlippageBps: number;
 }
+
+/** False for a market that only gives prices. */
+export function isTraded({ strategy, risk }: Pick<MarketSettings, 'strategy' | 'risk'>): boolean {
+  return strategy !== undefined || Number(risk.maxPosition) > 0;
+}

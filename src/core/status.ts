@@ -2,6 +2,7 @@ import type { BudgetGauge } from './budget/budget.js';
 import type { Hold } from './hold.js';
 import type { Mode } from './mode.js';
 import type { Phase } from './orders/order.js';
+import type { FundingListing } from './position/funding-log.js';
 import type { FlattenStatus } from './risk/flatten.js';
 import type { Balance } from './strategy.js';
 import type { BookLevel, CreditLine, DecimalText, FundingRate, Instrument, Side } from './venue/index.js';
@@ -29,6 +30,7 @@ export interface MarketStatus {
   readonly fees: DecimalText;
   /** Received. Total P&L is `realised` + `unrealised` - `fees` + `funding`. */
   readonly funding: DecimalText;
+  readonly fundingListing: FundingListing;
   readonly entryPrice: number | undefined;
   /** The venue's own figures, where it gives them. */
   readonly markPrice: number | undefined;
@@ -97,6 +99,13 @@ export interface PortfolioStatus {
   readonly netNotional: number;
   readonly maxDailyLoss: DecimalText | undefined;
   readonly maxGrossNotional: DecimalText | undefined;
-  /** The ids of markets that are left out, for want of a price or of a rate to USD. */
+  /** How many markets the figures count. */
+  readonly counted: number;
+  /** The ids of markets that are left out: they have not started, or lack a price or a rate to USD. */
   readonly uncounted: readonly string[];
 }
+
+type Total = 'pnl' | 'lostToday' | 'grossNotional' | 'netNotional';
+
+/** As people are shown it: the totals are absent while no market can be counted. */
+export type PortfolioSummary = Omit<PortfolioStatus, Total> & Partial<Pick<PortfolioStatus, Total>>;

@@ -37,7 +37,7 @@ it("shows the demo's markets, from its own files alone, at desktop and phone wid
   await text('#market-name').toBe('pacifica');
   await text('#actions').toMatch(/Amend (bid|ask)to [\d.]+(a target|it was)/);
   await text('#readout').toMatch(/bid [\d.]+ · fair [\d.]+ · ask [\d.]+/);
-  await text('#figures').toMatch(/Position-?[\d.]+ ETH.*P&L after fees[-+]?\d/);
+  await text('#figures').toMatch(/Position-?[\d.]+ ETH.*Total P&L[-+]?\d/);
   for (const part of ['#book .ours', '#book .target', '#venues .gauge']) await page.waitForSelector(part);
   const hasFairLine = () => {
     const canvas = document.querySelector('canvas');
@@ -89,6 +89,23 @@ it('asks for the token off loopback, and confirms before it lifts a halt', async
   await page.click('#market-controls [data-action=resume]');
   expect(await question).toBe('Lift the halt on finery?');
   await expect.poll(() => sims[0].counters.adds, WAIT).toBeGreaterThan(adds);
+});
+
+it('flattens only once that is confirmed, and shows the result', async () => {
+  const { run, read, sims } = await simConfig(['bitget']);
+  const { url } = await run();
+  const { page, text } = await open(`${url}/#token=${read('control-token')}`);
+  await text('#market-state').toBe('Quoting');
+  await text('#venues').toMatch(/Equity[\d,.]+ USDTFree margin[\d,.]+Maintenance/);
+  page.once('dialog', (dialog) => dialog.dismiss());
+  await page.click('#market-controls [data-action=flatten]');
+  expect((await (await fetch(`${url}/api/status`)).json()).markets[0].mode).toBe('quoting');
+
+  page.once('dialog', (dialog) => dialog.accept());
+  await page.click('#market-controls [data-action=flatten]');
+  await text('#flatten').toBe('Flat: the position is closed.');
+  await text('#actions').toContain('Flatteningcancelling the quotes');
+  expect(sims[0].exchange.openOrders()).toEqual([]);
 });
 
 it('shows text from a strategy and from a config as text', async () => {

@@ -8,6 +8,7 @@ import type {
   RefusedConfig,
   VenueSummary,
 } from '../../ops/http/api.js';
+import { creditRows, describePortfolio, fundingRows, marginRows } from './funds.js';
 import { tableLines } from './table.js';
 
 export function describeOverview(overview: Overview): string {
@@ -23,15 +24,22 @@ export function describeOverview(overview: Overview): string {
   return [
     `${instance}: ${headline(overview)}`,
     ...describeRefusal(refusedConfig),
+    ...venues.flatMap(({ id, warnings = [] }) => warnings.map((text) => plain(`Warning on ${id}: ${text}`))),
     table([['VENUE', 'TYPE', 'ENVIRONMENT', 'LINK', 'BUDGET USED'], ...venueRows]),
     describeMarkets(markets),
+    ...tables(fundingRows(markets), marginRows(venues), creditRows(venues)),
+    ...describePortfolio(overview.portfolio),
     ...(held.length > 0 ? [describeHeld(held)] : []),
     ...(unanswered.length > 0 ? [`Waiting for their venue to answer: ${unanswered.join(', ')}`] : []),
   ].join('\n\n');
 }
 
 export function describeMarket({ summary, refusedConfig }: MarketDetail): string {
-  return [...describeRefusal(refusedConfig), describeMarkets([summary])].join('\n\n');
+  return [
+    ...describeRefusal(refusedConfig),
+    describeMarkets([summary]),
+    ...tables(fundingRows([summary])),
+  ].join('\n\n');
 }
 
 export function describeFlatten({ markets }: FlattenReply): string {
@@ -70,7 +78,13 @@ function describeMarkets(markets: readonly MarketSummary[]): string {
     `${Number(Number(market.pnl).toFixed(6))} ${market.pnlUnit}`,
     state(market) + (market.mode === 'reduce-only' && market.modeWhy ? ` (${market.modeWhy})` : ''),
   ]);
-  return table([['MARKET', 'VENUE', 'FAIR', 'BIDS/ASKS', 'POSITION', 'P&L', 'STATE'], ...rows]);
+  const attempts = markets.flatMap(({ id, flatten }) =>
+    flatten ? plain(`Flatten on ${id}, ${flatten.state}: ${flatten.detail}`) : [],
+  );
+  return [
+    table([['MARKET', 'VENUE', 'FAIR', 'BIDS/ASKS', 'POSITION', 'P&L', 'STATE'], ...rows]),
+    ...attempts,
+  ].join('\n');
 }
 
 function state({ hold, mode, heldBack, orders }: MarketSummary): string {
@@ -98,6 +112,11 @@ function link({ linkUp, backingOff }: VenueSummary): string {
 function budget(venue: VenueSummary): string {
   const [tightest] = venue.budget.toSorted((a, b) => a.left / a.capacity - b.left / b.capacity);
   return tightest ? `${Math.round((1 - tightest.left / tightest.capacity) * 100)}% of ${tightest.name}` : '-';
+}
+
+/** Leaves out those that have only a heading. */
+function tables(...all: readonly string[][][]): string[] {
+  return all.filter((rows) => rows.length > 1).map(table);
 }
 
 function table(rows: readonly (readonly string[])[]): string {

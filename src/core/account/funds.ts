@@ -57,7 +57,10 @@ export class Funds {
       const failed = result instanceof Error;
       this.fundingAfterMs = clock.monotonicMs() + (failed ? FUNDING_RETRY_MS : FUNDING_SPACING_MS);
       this.account.onQueryAnswered('funding', result);
-      if (failed) return;
+      if (failed) {
+        for (const { records } of markets) records.holdings.funding.onReadFailed();
+        return;
+      }
       for (const { settings, records } of markets) {
         if (this.markets.get(settings.symbol)?.records !== records) continue;
         for (const payment of result)

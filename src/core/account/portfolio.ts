@@ -50,6 +50,7 @@ export function describePortfolio(markets: readonly Market[], settings: Portfoli
     netNotional: sum(counted, notional),
     maxDailyLoss: settings.maxDailyLoss,
     maxGrossNotional: settings.maxGrossNotional,
+    counted: counted.length,
     uncounted: markets
       .filter((market) => market.trades && !known.has(market))
       .map(({ settings }) => settings.id),

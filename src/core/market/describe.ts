@@ -40,6 +40,7 @@ export function describeMarket(parts: Parts, depth: number, nowMs: number): Mark
     fair: prices.mark,
     feedAgeMs: prices.feed.ageMs,
     ...ledger.describe(prices.mark),
+    fundingListing: records.holdings.funding.listing,
     entryPrice: ledger.entryPrice,
     markPrice: prices.ticker?.markPrice,
     fundingRate: prices.ticker?.funding,

@@ -4,8 +4,12 @@ import type { FundingPayment } from '../venue/index.js';
 /** A venue may list a payment this long after the time that it gives it. */
 export const FUNDING_OVERLAP_MS = 600_000;
 
+/** Whether payments are being read: not at all, not yet or not at the last try, or up to the last snapshot. */
+export type FundingListing = 'none' | 'behind' | 'current';
+
 /** Tells a new funding payment from one that is listed again. All times are the venue's. */
 export class FundingLog {
+  listing: FundingListing = 'none';
   /** Undefined until payments are first read. */
   private read: Pick<SavedFunding, 'sinceMs' | 'syncedMs'> | undefined;
   private readonly booked: Map<string, number>;
@@ -23,6 +27,7 @@ export class FundingLog {
   begin(nowMs: number): number {
     const sinceMs = this.lastRunMs ?? nowMs;
     this.read ??= { sinceMs, syncedMs: sinceMs };
+    if (this.listing === 'none') this.listing = 'behind';
     return this.read.syncedMs;
   }
 
@@ -33,7 +38,12 @@ export class FundingLog {
     return true;
   }
 
+  onReadFailed(): void {
+    this.listing = 'behind';
+  }
+
   onRead(upToMs: number): void {
+    this.listing = 'current';
     if (this.read) this.read = { ...this.read, syncedMs: Math.max(upToMs, this.read.syncedMs) };
     for (const [id, timeMs] of this.booked) if (timeMs <= this.settledMs) this.booked.delete(id);
   }

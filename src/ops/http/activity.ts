@@ -42,7 +42,7 @@ export class Activity {
         return;
       }
       case 'fill': {
-        const { side, price, size, maker, timeMs } = notice.fill;
+        const { side, price, size, maker, forced, timeMs } = notice.fill;
         // The venue's time, so that a fill found late in its history is drawn where it happened.
         const entry: FillEntry = {
           kind: 'fill',
@@ -51,12 +51,21 @@ export class Activity {
           price,
           size,
           maker,
+          forced,
         };
         trail.counts.fill++;
         trail.fills.add(entry);
         trail.actions.add(entry);
         return;
       }
+      case 'funding': {
+        const { amount, timeMs } = notice.payment;
+        trail.actions.add({ kind: 'funding', atMs: Math.min(timeMs, Date.now()), amount });
+        return;
+      }
+      case 'flatten':
+        trail.actions.add({ kind: 'flatten', atMs: Date.now(), state: notice.state, detail: notice.detail });
+        return;
       case 'mode':
         trail.actions.add({ kind: 'mode', atMs: Date.now(), mode: notice.mode, why: notice.why });
         return;

@@ -3,9 +3,10 @@ import type { Hold } from '../../core/hold.js';
 import type { Mode } from '../../core/mode.js';
 import type { Reason } from '../../core/orders/order.js';
 import type { FlattenStatus } from '../../core/risk/flatten.js';
-import type { AccountStatus, MarketStatus } from '../../core/status.js';
+import type { AccountStatus, MarketStatus, PortfolioSummary } from '../../core/status.js';
 import type { Outcome, Side } from '../../core/venue/commands.js';
 import type { Action } from '../../core/venue/dialect.js';
+import type { Fill } from '../../core/venue/events.js';
 import type { DecimalText } from '../../core/venue/instrument.js';
 
 export type ModeAction = 'pause' | 'resume' | 'reduce-only' | 'halt';
@@ -17,6 +18,7 @@ export interface Overview {
   readonly health: Health;
   readonly refusedConfig: RefusedConfig | undefined;
   readonly uptimeMs: number;
+  readonly portfolio: PortfolioSummary;
   readonly venues: readonly VenueSummary[];
   readonly markets: readonly MarketSummary[];
   /** The ids of configured markets that have not started, because their venue has not given their rules yet. */
@@ -58,13 +60,31 @@ export interface VenueSummary extends Omit<AccountStatus, 'id'> {
 export interface MarketSummary
   extends Pick<
     MarketStatus,
-    'id' | 'venue' | 'mode' | 'modeWhy' | 'hold' | 'heldBack' | 'fair' | 'position' | 'maxPosition'
+    | 'id'
+    | 'venue'
+    | 'mode'
+    | 'modeWhy'
+    | 'hold'
+    | 'heldBack'
+    | 'fair'
+    | 'position'
+    | 'maxPosition'
+    | 'fundingListing'
+    | 'fundingRate'
+    | 'markPrice'
+    | 'leverage'
+    | 'liquidationPrice'
+    | 'flatten'
   > {
   readonly symbol: string;
   readonly tick: DecimalText;
   readonly sizeUnit: string;
   /** Realised and unrealised, after fees. */
   readonly pnl: DecimalText;
+  /** Received. Undefined until payments have been read. */
+  readonly funding: DecimalText | undefined;
+  /** `pnl` with funding. Undefined while a position has no price. */
+  readonly totalPnl: DecimalText | undefined;
   readonly pnlUnit: string;
   readonly orders: Readonly<Record<Side, number>>;
 }
@@ -109,11 +129,14 @@ export interface FillEntry {
   readonly price: DecimalText;
   readonly size: DecimalText;
   readonly maker: boolean;
+  readonly forced: Fill['forced'];
 }
 
 type StateEntry = { readonly atMs: number } & (
   | { readonly kind: 'mode'; readonly mode: Mode; readonly why: string }
   | { readonly kind: 'hold'; readonly hold: Hold | undefined }
+  | { readonly kind: 'funding'; readonly amount: DecimalText }
+  | ({ readonly kind: 'flatten' } & FlattenStatus)
   | { readonly kind: 'position'; readonly cause: string; readonly position: DecimalText }
 );
 

@@ -1,4 +1,5 @@
 import type { Config } from '../../config/config.js';
+import { isTraded } from '../../core/settings.js';
 import type { FlattenReply, FlattenResult } from './api.js';
 import { type EngineView, marketIds, summarise } from './views.js';
 
@@ -15,7 +16,7 @@ export function flattenProgress(
   const ids = market === undefined ? marketIds(config, engine) : [market];
   const markets = ids.flatMap((id): FlattenResult[] => {
     const settings = config.markets.find((one) => one.id === id);
-    const trades = !settings || settings.strategy !== undefined || Number(settings.risk.maxPosition) > 0;
+    const trades = !settings || isTraded(settings);
     const status = engine.markets.get(id)?.status(0);
     if (!status) return trades ? [{ id, state: 'stopped', detail: NOT_STARTED }] : [];
     if (!trades && Number(status.position) === 0) return [];

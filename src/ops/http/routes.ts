@@ -3,6 +3,7 @@ import { z } from 'zod';
 import type { Config } from '../../config/config.js';
 import type { Mode } from '../../core/mode.js';
 import { InputError } from '../../input/error.js';
+import { summarisePortfolio } from '../figures.js';
 import type { Activity } from './activity.js';
 import type {
   FlattenReply,
@@ -99,6 +100,7 @@ async function overview(parts: ApiParts, uptimeMs: number): Promise<Overview> {
     instance: config.instance,
     health: healthOf(config, state),
     uptimeMs: Math.round(uptimeMs),
+    portfolio: summarisePortfolio(engine.status()),
     waiting: marketIds(config, engine).filter((id) => !engine.markets.has(id)),
     held: parts.held?.() ?? [],
     ...state,

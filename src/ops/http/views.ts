@@ -2,14 +2,16 @@ import { setImmediate } from 'node:timers/promises';
 import { Decimal } from 'decimal.js';
 import type { Config } from '../../config/config.js';
 import type { Mode } from '../../core/mode.js';
-import type { AccountStatus, MarketStatus } from '../../core/status.js';
+import type { AccountStatus, MarketStatus, PortfolioStatus } from '../../core/status.js';
 import { settlementCurrency } from '../../core/venue/instrument.js';
+import { fundingOf, totalPnlOf } from '../figures.js';
 import type { MarketSummary, VenueSummary } from './api.js';
 
 /** As much of the engine as the server reads. */
 export interface EngineView {
   readonly markets: ReadonlyMap<string, MarketView>;
   readonly accounts: ReadonlyMap<string, { status(): AccountStatus }>;
+  status(): PortfolioStatus;
 }
 
 interface MarketView {
@@ -52,6 +54,14 @@ export function summarise(status: MarketStatus): MarketSummary {
     maxPosition,
     sizeUnit: inverse ? instrument.quote : instrument.base,
     pnl: new Decimal(status.realised).plus(status.unrealised).minus(status.fees).toFixed(),
+    funding: fundingOf(status),
+    totalPnl: totalPnlOf(status),
+    fundingListing: status.fundingListing,
+    fundingRate: status.fundingRate,
+    markPrice: status.markPrice,
+    leverage: status.leverage,
+    liquidationPrice: status.liquidationPrice,
+    flatten: status.flatten,
     pnlUnit: settlementCurrency(instrument),
     orders: { bid: sides.bid.orders.length, ask: sides.ask.orders.length },
   };

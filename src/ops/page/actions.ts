@@ -1,18 +1,28 @@
 import type { Outcome } from '../../core/venue/commands.js';
-import type { ActionEntry, CommandEntry, FillEntry } from '../http/api.js';
+import type { ActionEntry, CommandEntry, FillEntry, MarketSummary } from '../http/api.js';
 import { element } from './dom.js';
 import { amount, duration, price, timeOfDay } from './format.js';
-import { REASONS } from './words.js';
+import { FLATTEN_STATES, REASONS } from './words.js';
 
 const VERBS = { place: 'Add', amend: 'Amend', cancel: 'Cancel' } as const;
 
 /** One line of the latest actions. */
-export function actionItem(entry: ActionEntry, tick: string): HTMLElement {
+export function actionItem(entry: ActionEntry, { tick, pnlUnit }: MarketSummary): HTMLElement {
   switch (entry.kind) {
     case 'command':
       return commandItem(entry, tick);
     case 'fill':
       return fillItem(entry, tick);
+    case 'funding': {
+      const paid = Number(entry.amount);
+      return stateItem(
+        entry.atMs,
+        'Funding',
+        `${paid < 0 ? 'paid' : 'received'} ${amount(Math.abs(paid))} ${pnlUnit}`,
+      );
+    }
+    case 'flatten':
+      return stateItem(entry.atMs, FLATTEN_STATES[entry.state].label, entry.detail);
     case 'mode':
       return stateItem(entry.atMs, 'Mode', `${entry.mode}: ${entry.why}`);
     case 'hold':
@@ -59,7 +69,9 @@ function fillItem(entry: FillEntry, tick: string): HTMLElement {
     time(entry.atMs),
     element('b', 'toned', entry.side === 'bid' ? 'Bought' : 'Sold'),
     element('span', '', `${amount(entry.size)} at ${price(entry.price, tick)}`),
-    element('span', 'reason muted', entry.maker ? 'filled as maker' : 'filled as taker'),
+    entry.forced
+      ? element('b', 'reason toned bad', `forced by ${entry.forced}`)
+      : element('span', 'reason muted', entry.maker ? 'filled as maker' : 'filled as taker'),
   );
 }
 

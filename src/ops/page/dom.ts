@@ -33,3 +33,20 @@ export function bar(from: number, to: number, tone = ''): HTMLElement {
   fill.style.width = `${Math.abs(to - from) * 100}%`;
   return element('div', 'bar', fill);
 }
+
+export function figure(title: string, ...lines: Child[]): HTMLElement {
+  return element('div', 'card figure', element('span', 'muted', title), ...lines);
+}
+
+export function value(text: string, unit: string, tone = ''): HTMLElement {
+  return element('strong', tone, text, element('span', 'muted', ` ${unit}`));
+}
+
+export function note(text: string): HTMLElement {
+  return element('div', 'muted small', text);
+}
+
+/** A name on the left, and its figure on the right. */
+export function pair(name: string, text: string, tone = ''): HTMLElement {
+  return element('div', 'pair small', element('span', 'muted', name), element('span', tone, text));
+}

@@ -1,10 +1,19 @@
 import type { MarketDetail } from '../http/api.js';
-import { bar, type Child, element } from './dom.js';
+import { bar, figure, note, value } from './dom.js';
 import { amount, count, duration, gainOrLoss, money, NOTHING, percent, price, roughly } from './format.js';
+import { funding, liquidation } from './funds.js';
 
 /** The row of headline numbers. */
 export function figures(detail: MarketDetail): HTMLElement[] {
-  return [fairPrice(detail), position(detail), profit(detail), quoteError(detail), requests(detail)];
+  return [
+    fairPrice(detail),
+    position(detail),
+    profit(detail),
+    funding(detail),
+    liquidation(detail),
+    quoteError(detail),
+    requests(detail),
+  ];
 }
 
 function fairPrice({ status }: MarketDetail): HTMLElement {
@@ -26,14 +35,14 @@ function position({ status, summary }: MarketDetail): HTMLElement {
   );
 }
 
-function profit({ status, summary: { pnl, pnlUnit } }: MarketDetail): HTMLElement {
+function profit({ status, summary: { pnl, totalPnl, pnlUnit } }: MarketDetail): HTMLElement {
   const card = figure(
-    'P&L after fees',
-    value(money(pnl, pnlUnit), pnlUnit, gainOrLoss(pnl)),
-    note(`realised ${money(status.realised, pnlUnit)}`),
-    note(`fees ${money(-Number(status.fees), pnlUnit)}`),
+    'Total P&L',
+    value(money(totalPnl, pnlUnit), pnlUnit, gainOrLoss(totalPnl)),
+    note(`before funding ${money(totalPnl && pnl, pnlUnit)}`),
+    note(`realised ${money(status.realised, pnlUnit)}, fees ${money(-Number(status.fees), pnlUnit)}`),
   );
-  card.title = `unrealised ${money(status.unrealised, pnlUnit)}`;
+  card.title = `unrealised ${money(totalPnl && status.unrealised, pnlUnit)}`;
   return card;
 }
 
@@ -56,16 +65,4 @@ function requests({ counts: { amend, place, cancel, fill } }: MarketDetail): HTM
     note(`${count(amend, 'amend')}, ${count(fill, 'fill')}`),
     note(`${count(place, 'add')}, ${count(cancel, 'cancel')}`),
   );
-}
-
-function figure(title: string, ...lines: Child[]): HTMLElement {
-  return element('div', 'card figure', element('span', 'muted', title), ...lines);
-}
-
-function value(text: string, unit: string, tone = ''): HTMLElement {
-  return element('strong', tone, text, element('span', 'muted', ` ${unit}`));
-}
-
-function note(text: string): HTMLElement {
-  return element('div', 'muted small', text);
 }

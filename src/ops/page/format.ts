@@ -3,6 +3,7 @@ const rough = new Intl.NumberFormat('en', { maximumSignificantDigits: 4, notatio
 const clock = new Intl.DateTimeFormat('en-GB', { timeStyle: 'medium' });
 
 export const NOTHING = '–';
+export const UNKNOWN = 'unknown';
 
 export function decimalsOf(step: string): number {
   return step.split('.')[1]?.length ?? 0;
@@ -25,14 +26,24 @@ export function count(total: number, noun: string): string {
   return `${total < 10_000 ? total : roughly(total)} ${noun}${total === 1 ? '' : 's'}`;
 }
 
-/** With its sign. A sum in coins needs more decimals than one in dollars. */
-export function money(text: number | string, unit: string): string {
-  const digits = /USD|EUR|GBP/.test(unit) ? 2 : 6;
-  const shape = { minimumFractionDigits: digits, maximumFractionDigits: digits };
-  return Number(text).toLocaleString('en', { ...shape, signDisplay: 'exceptZero' });
+/** With its sign. */
+export function money(text: number | string | undefined, unit: string): string {
+  return balance(text, unit, 'exceptZero');
 }
 
-export function gainOrLoss(text: string): string {
+/** A sum in coins needs more decimals than one in dollars. */
+export function balance(
+  text: number | string | undefined,
+  unit: string,
+  signDisplay: 'auto' | 'exceptZero' = 'auto',
+): string {
+  if (text === undefined) return UNKNOWN;
+  const digits = /USD|EUR|GBP/.test(unit) ? 2 : 6;
+  const shape = { minimumFractionDigits: digits, maximumFractionDigits: digits };
+  return Number(text).toLocaleString('en', { ...shape, signDisplay });
+}
+
+export function gainOrLoss(text: number | string = 0): string {
   if (Number(text) === 0) return '';
   return Number(text) > 0 ? 'gain' : 'loss';
 }

@@ -3,7 +3,7 @@ import { actionItem } from './actions.js';
 import { bookRows } from './book.js';
 import { byId, element, show } from './dom.js';
 import { figures } from './figures.js';
-import { stateOf } from './words.js';
+import { FLATTEN_STATES, stateOf } from './words.js';
 
 /** Everything about the chosen market but its chart and buttons. */
 export function showMarket(detail: MarketDetail): void {
@@ -15,6 +15,7 @@ export function showMarket(detail: MarketDetail): void {
   byId('market-where').textContent = `${summary.symbol} on ${summary.venue}`;
   Object.assign(byId('market-state'), { className: `pill ${tone}`, textContent: label });
   showWhy(summary);
+  showFlatten(summary);
   show(byId('figures'), figures(detail));
   show(byId('book'), bookRows(status));
 
@@ -22,7 +23,7 @@ export function showMarket(detail: MarketDetail): void {
   if (isNew || !isPointedAt('book-scroll')) centreBook();
   const frozen = !isNew && isPointedAt('actions');
   byId('actions-note').textContent = frozen ? 'held while you point at it' : '';
-  if (!frozen) show(byId('actions'), actions.map((entry) => actionItem(entry, summary.tick)).reverse());
+  if (!frozen) show(byId('actions'), actions.map((entry) => actionItem(entry, summary)).reverse());
 }
 
 function showWhy(summary: MarketSummary): void {
@@ -34,6 +35,15 @@ function showWhy(summary: MarketSummary): void {
   // A pause or a halt is a hold, and has given its reason already.
   const reason = summary.mode === 'reduce-only' ? [element('div', '', `Reason: ${summary.modeWhy}`)] : [];
   show(why, [element('b', '', cause), element('span', '', advice), ...reason]);
+}
+
+function showFlatten({ flatten }: MarketSummary): void {
+  const banner = byId('flatten');
+  banner.hidden = !flatten;
+  if (!flatten) return;
+  const { label, tone } = FLATTEN_STATES[flatten.state];
+  banner.className = `banner ${tone}`;
+  show(banner, [element('b', '', `${label}: `), element('span', '', `${flatten.detail}.`)]);
 }
 
 function isPointedAt(id: string): boolean {

@@ -2,6 +2,7 @@ import type { BudgetGauge } from '../../core/budget/budget.js';
 import type { MarketSummary, Overview, RefusedConfig, VenueSummary } from '../http/api.js';
 import { bar, byId, element, show } from './dom.js';
 import { amount, duration, gainOrLoss, money, percent, price, timeOfDay } from './format.js';
+import { accountLines, portfolioLines } from './funds.js';
 import { stateOf } from './words.js';
 
 const FILTER_FROM_MARKETS = 9;
@@ -17,6 +18,8 @@ export function showOverview(overview: Overview, chosen: string | undefined): vo
   byId('live').hidden = !venues.some(({ environment }) => environment === 'live');
   showHealth(health.level, health.text);
   showRefusal(overview.refusedConfig);
+  showWarnings(overview);
+  show(byId('portfolio'), portfolioLines(overview.portfolio));
 
   byId('market-count').textContent = `${health.quoting} of ${health.expected} quoting`;
   byId('waiting').hidden = waiting.length === 0;
@@ -40,6 +43,21 @@ function showRefusal(refusal: RefusedConfig | undefined): void {
     element('span', '', 'The old settings stay until the file is mended.'),
     ...refusal.problems.map((problem) => element('div', '', problem)),
   ]);
+}
+
+/** What needs a look, whichever market is on show. */
+function showWarnings({ venues, markets }: Overview): void {
+  const lines = [
+    ...venues.flatMap(({ id, warnings }) => warnings.map((text) => [`${id}: `, text])),
+    ...markets.flatMap(({ id, flatten }) =>
+      flatten?.state === 'stopped' ? [[`${id} is not flat: `, flatten.detail]] : [],
+    ),
+  ];
+  byId('warnings').hidden = lines.length === 0;
+  show(
+    byId('warnings'),
+    lines.map(([who = '', text = '']) => element('div', '', element('b', '', who), text)),
+  );
 }
 
 /** Links stay while their content changes, so that a click or the focus is not lost to a refresh. */
@@ -70,8 +88,8 @@ function marketLines(market: MarketSummary): HTMLElement[] {
   const name = element('b', `lamp ${tone}`, market.id);
   const pnl = element(
     'span',
-    gainOrLoss(market.pnl),
-    `${money(market.pnl, market.pnlUnit)} ${market.pnlUnit}`,
+    gainOrLoss(market.totalPnl),
+    `${money(market.totalPnl, market.pnlUnit)} ${market.pnlUnit}`,
   );
   return [
     element('div', 'pair', name, element('span', '', price(market.fair, market.tick))),
@@ -79,12 +97,19 @@ function marketLines(market: MarketSummary): HTMLElement[] {
   ];
 }
 
-function venueItem({ id, type, environment, linkUp, backingOff, budget }: VenueSummary): HTMLElement {
+function venueItem(venue: VenueSummary): HTMLElement {
+  const { id, type, environment, linkUp, backingOff, budget } = venue;
   let standing = element('span', 'muted small', id === type ? environment : `${type}, ${environment}`);
   if (backingOff) standing = element('span', 'toned warn small', 'Rate limited');
   if (!linkUp) standing = element('span', 'toned bad small', 'Disconnected');
   const name = element('b', `lamp ${linkUp ? 'good' : 'bad'}`, id);
-  return element('li', '', element('div', 'pair', name, standing), ...tightest(budget).map(gauge));
+  return element(
+    'li',
+    '',
+    element('div', 'pair', name, standing),
+    ...tightest(budget).map(gauge),
+    ...accountLines(venue),
+  );
 }
 
 /** A venue may have a dozen limits, most of them idle. They keep their order, so that the rows do not jump. */

@@ -1,6 +1,7 @@
 /** The core's codes in plain words. */
 import type { HoldCode } from '../../core/hold.js';
 import type { Reason } from '../../core/orders/order.js';
+import type { FlattenStatus } from '../../core/risk/flatten.js';
 import type { MarketSummary } from '../http/api.js';
 
 export interface State {
@@ -53,6 +54,12 @@ const HOLDS: Readonly<Record<HoldCode, State>> = {
   },
 };
 
+export const FLATTEN_STATES: Readonly<Record<FlattenStatus['state'], State>> = {
+  working: { label: 'Flattening', tone: 'warn', advice: 'Any other button ends the attempt.' },
+  flat: { label: 'Flat', tone: 'good', advice: '' },
+  stopped: { label: 'Not flat', tone: 'bad', advice: '' },
+};
+
 export const REASONS: Readonly<Record<Reason, string>> = {
   'too-aggressive': 'it was ahead of the best target',
   gap: 'a target had no order',
@@ -68,7 +75,8 @@ export const REASONS: Readonly<Record<Reason, string>> = {
   flatten: 'to close the position',
 };
 
-export function stateOf({ mode, hold, heldBack, orders }: MarketSummary): State {
+export function stateOf({ mode, hold, heldBack, orders, flatten }: MarketSummary): State {
+  if (flatten?.state === 'working') return FLATTEN_STATES.working;
   if (hold) return HOLDS[hold.code];
   if (mode === 'paused' || mode === 'halted') return HOLDS[mode];
   if (orders.bid + orders.ask === 0) {

@@ -30,6 +30,7 @@ function marketView(id: string, mode = 'quoting', detail?: string) {
         realised: '0.3',
         unrealised: '-0.1',
         fees: '0.05',
+        funding: '0',
         sides: { bid: side, ask: side },
       }) as unknown as MarketStatus,
   };
@@ -54,7 +55,7 @@ async function serve(
   });
   const server = await startHttp({
     config,
-    engine: { markets, accounts: new Map() },
+    engine: { markets, accounts: new Map(), status: () => ({ counted: 0, uncounted: [] }) },
     ready: () => true,
     metrics: { contentType: 'text/plain', render: async () => 'requote_up 1\n' },
     activity: new Activity(),
