@@ -271,6 +271,7 @@ it.each(['bitget', 'bitget-unified'] as const)('books a delivery made while %s w
   await start();
   await rig.advance(5000);
   expect(desk.status.position).toBe('0');
-  expect(desk.status.pnl).toBeCloseTo(Number(sim.exchange.ledger.profit(sim.symbol)), 6);
+  const { realised, fees } = desk.status;
+  expect(Number(realised) - Number(fees)).toBeCloseTo(Number(sim.exchange.ledger.profit(sim.symbol)), 6);
   expect(desk.reconnects).toBe(0);
 });
