@@ -1,5 +1,5 @@
 import type { Account } from '../core/account/account.js';
-import type { BookEvent, VenueEvent } from '../core/venue/events.js';
+import type { BookEvent, BookLevel, VenueEvent } from '../core/venue/events.js';
 import type { FundingRecord, QuoteRecord, Recorded, TradeRecord } from '../recordings/records.js';
 import { FeedDelay } from './data/feed-delay.js';
 import { Fit, MAX_QUIET_MS } from './data/fit.js';
@@ -9,12 +9,13 @@ import type { ModelMarket } from './model-venue/market.js';
 import type { MarketResult } from './result.js';
 import { tidy } from './score/figures.js';
 import { Scorecard } from './score/scorecard.js';
+import type { SizeFilter } from './size-filter.js';
 import type { Channel, Timeline } from './timeline.js';
 
-/** An event on its way to the core, and whether it moves a best price. */
+/** An event on its way to the core, and whether the core should run when it gets there. */
 interface News {
   readonly event: VenueEvent;
-  readonly hasMoved: boolean;
+  readonly wakes: boolean;
 }
 
 /** Takes one market's recorded data to the model venue and the scorecard at once, and to the core when it arrived. */
@@ -22,8 +23,6 @@ export class Lane {
   readonly card: Scorecard;
   readonly fit = new Fit();
   readonly funding = new FundingSchedule();
-  /** Whether some quote depends on more of the book than its best prices. */
-  sizesMatter = true;
   private readonly symbol: string;
   private readonly confirmation: VenueEvent;
   private readonly delay: FeedDelay;
@@ -39,6 +38,7 @@ export class Lane {
     private readonly model: ModelMarket,
     private readonly account: Account,
     private readonly timeline: Timeline,
+    private readonly sizes: SizeFilter,
     startMs: number,
   ) {
     this.symbol = listing.market.symbol;
@@ -106,29 +106,36 @@ export class Lane {
     this.fit.onTrade(record, this.model.depth.book);
     this.card.onTape(size);
     this.model.onTrade(trade);
-    this.send(this.tradeFeed, { event: { type: 'trade', trade }, hasMoved: false }, delayMs);
+    this.send(this.tradeFeed, { event: { type: 'trade', trade }, wakes: false }, delayMs);
   }
 
-  private onQuote(record: QuoteRecord, delayMs: number): void {
-    const event = this.bookOf(record);
-    if (event.snapshot || this.sizesMatter) {
-      this.onBook(event, delayMs);
-      return;
+  private onQuote({ bidPrice, bidSize, askPrice, askSize }: QuoteRecord, delayMs: number): void {
+    const { model, symbol } = this;
+    const isSameTouch = bidPrice === this.bestBid && askPrice === this.bestAsk && bidSize > 0 && askSize > 0;
+    if (isSameTouch && model.depth.usable && bidPrice > 0 && askPrice > 0) {
+      model.onTouchSizes(bidSize, askSize);
+      if (!this.sizes.matters(model.depth.book)) {
+        this.fit.books.add(this.timeline.nowMs);
+        this.confirm();
+        return;
+      }
     }
-    // Only the queues have changed, which the core would not read.
-    this.fit.books.add(this.timeline.nowMs);
-    this.model.onBook(event);
-    this.confirm();
+    const bids: BookLevel[] = bidPrice > 0 ? [[bidPrice, bidSize]] : [];
+    const asks: BookLevel[] = askPrice > 0 ? [[askPrice, askSize]] : [];
+    this.onBook({ type: 'book', symbol, snapshot: true, bids, asks }, delayMs);
   }
 
   private onBook(event: BookEvent, delayMs: number): void {
-    const { timeline, model } = this;
+    const { timeline, model, sizes } = this;
+    const { book } = model.depth;
     this.fit.books.add(timeline.nowMs);
     model.onBook(event);
-    const bid = model.depth.book.bid.best ?? 0;
-    const ask = model.depth.book.ask.best ?? 0;
+    const bid = book.bid.best ?? 0;
+    const ask = book.ask.best ?? 0;
     const hasMoved = bid !== this.bestBid || ask !== this.bestAsk;
-    this.send(this.bookFeed, { event, hasMoved }, delayMs);
+    const wakes = hasMoved || sizes.matters(book);
+    if (wakes) sizes.onPassed(book);
+    this.send(this.bookFeed, { event, wakes }, delayMs);
     if (!hasMoved) return;
     this.bestBid = bid;
     this.bestAsk = ask;
@@ -147,20 +154,8 @@ export class Lane {
     else feed.send(news, delayMs);
   }
 
-  private deliver({ event, hasMoved }: News): void {
+  private deliver({ event, wakes }: News): void {
     this.account.handle(event);
-    if (hasMoved) this.timeline.engineDue = true;
-    else if (event.type === 'book' && this.sizesMatter) this.timeline.sizesChanged = true;
-  }
-
-  private bookOf({ bidPrice, bidSize, askPrice, askSize }: QuoteRecord): BookEvent {
-    return {
-      type: 'book',
-      symbol: this.symbol,
-      // Most quotes change only a size, and a book takes that far faster in place.
-      snapshot: bidPrice !== this.bestBid || askPrice !== this.bestAsk || bidSize === 0 || askSize === 0,
-      bids: bidPrice > 0 ? [[bidPrice, bidSize]] : [],
-      asks: askPrice > 0 ? [[askPrice, askSize]] : [],
-    };
+    if (wakes) this.timeline.engineDue = true;
   }
 }

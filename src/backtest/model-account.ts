@@ -9,6 +9,7 @@ import type { Listing } from './data/listings.js';
 import { Lane } from './lane.js';
 import { ModelVenue, modelDialect } from './model-venue/venue.js';
 import { RequestCount } from './score/requests.js';
+import type { SizeFilter } from './size-filter.js';
 import type { Channel, Timeline } from './timeline.js';
 
 /** One configured venue in a backtest: the core's account, joined to a model across the latency. */
@@ -39,9 +40,9 @@ export class ModelAccount {
     this.account.handle({ type: 'link', up: true, detail: 'backtest' });
   }
 
-  list(listing: Listing, startMs: number): Lane {
+  list(listing: Listing, sizes: SizeFilter, startMs: number): Lane {
     const { market, instrument } = listing;
-    const lane = new Lane(listing, this.model.list(instrument), this.account, this.timeline, startMs);
+    const lane = new Lane(listing, this.model.list(instrument), this.account, this.timeline, sizes, startMs);
     this.lanes.set(market.symbol, lane);
     this.engine.setInstrument(market.id, instrument);
     return lane;

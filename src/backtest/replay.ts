@@ -1,4 +1,4 @@
-import type { Config } from '../config/config.js';
+import type { LoadedConfig } from '../config/load.js';
 import { Engine } from '../core/engine.js';
 import type { Notice } from '../core/notice.js';
 import type { Recorded } from '../recordings/records.js';
@@ -8,7 +8,7 @@ import { ModelAccount } from './model-account.js';
 import type { Latencies } from './model-venue/latency.js';
 import type { ScoredPart } from './result.js';
 import { Portfolio } from './score/portfolio.js';
-import { hasFairPriceMoved, type SizeReaders, sizeReadersOf } from './size-readers.js';
+import { SizeFilter } from './size-filter.js';
 import { Timeline } from './timeline.js';
 
 /** The core reconciles before the first record, so that it can quote on it. */
@@ -38,7 +38,6 @@ export class Replay {
   readonly skipped = { otherSymbols: 0, noSymbol: 0 };
   events = 0;
   private readonly timeline: Timeline;
-  private readonly sizeReaders: SizeReaders;
   private readonly lanesBySymbol = new Map<string, Lane[]>();
   /** The lanes that have had a row of funding. */
   private readonly funded: Lane[] = [];
@@ -46,7 +45,7 @@ export class Replay {
   private sampleAtMs: number;
 
   constructor(
-    config: Config,
+    config: LoadedConfig,
     listings: readonly Listing[],
     private readonly latencies: Latencies,
     readonly startMs: number,
@@ -56,10 +55,12 @@ export class Replay {
     this.sampleAtMs = startMs;
     this.engine = new Engine({ clock: this.timeline, observe: (notice) => this.observe(notice) });
     this.engine.configure(config.markets, config.risk);
-    this.sizeReaders = sizeReadersOf(listings.map(({ market }) => market));
     for (const listing of listings) {
-      const lane = this.accountOf(config, listing.market.venue).list(listing, startMs);
-      lane.sizesMatter = this.sizeReaders !== 'none';
+      const lane = this.accountOf(config, listing.market.venue).list(
+        listing,
+        new SizeFilter(config.markets),
+        startMs,
+      );
       this.lanes.set(listing.market.id, lane);
       for (const symbol of listing.symbols) {
         this.lanesBySymbol.set(symbol, [...(this.lanesBySymbol.get(symbol) ?? []), lane]);
@@ -115,10 +116,6 @@ export class Replay {
     const { nowMs } = timeline;
     for (const lane of this.funded) lane.settleFunding();
     timeline.deliverArrivals();
-    if (timeline.sizesChanged) {
-      timeline.sizesChanged = false;
-      timeline.engineDue ||= this.sizeReaders === 'any' || hasFairPriceMoved(this.engine.markets.values());
-    }
     if (timeline.engineDue || nowMs >= this.wakeAtMs) {
       timeline.engineDue = false;
       this.wakeAtMs = Math.max(this.engine.run(), nowMs + MIN_SLEEP_MS);
@@ -142,7 +139,7 @@ export class Replay {
     return new Map(Object.entries(venueLatencyMs)).get(venue) ?? latencyMs;
   }
 
-  private accountOf(config: Config, id: string): ModelAccount {
+  private accountOf(config: LoadedConfig, id: string): ModelAccount {
     const known = this.accounts.find((account) => account.id === id);
     if (known) return known;
     const venue = config.venues[id];

@@ -4,8 +4,6 @@ import type { Clock } from '../core/clock.js';
 export class Timeline implements Clock {
   /** The core has been told something that it may act on. */
   engineDue = true;
-  /** The core has been told of a change to a book that left its best prices alone. */
-  sizesChanged = false;
   /** A fill, a funding payment or a new mid price has moved the P&L. */
   valueChanged = false;
   nextArrivalMs = Number.POSITIVE_INFINITY;

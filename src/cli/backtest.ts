@@ -8,6 +8,7 @@ import type { Run } from '../backtest/result.js';
 import { InputError } from '../input/error.js';
 import { readText } from '../input/text.js';
 import { cannotWrite, checkWritable, parseOutputName } from './outputs.js';
+import { tuneV8ForBacktest } from './v8-flags.js';
 
 interface BacktestFlags {
   readonly config: string;
@@ -50,6 +51,7 @@ async function run(flags: BacktestFlags, command: Command): Promise<void> {
   }
   const { html } = flags;
   if (html !== undefined) await checkOutput(html, [flags.config, ...flags.data]);
+  tuneV8ForBacktest();
   const progress = new ProgressBar(process.stderr);
   const finished = await replay(flags, (done, total) => progress.update(done, total)).finally(() =>
     progress.clear(),

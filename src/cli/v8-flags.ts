@@ -20,3 +20,10 @@ export function tuneV8(marketCount: number): void {
   // Under any steady work the young generation doubles until it takes 32 MB.
   if (marketCount <= FEW_MARKETS) setFlagsFromString('--semi-space-growth-factor=1');
 }
+
+/** A backtest spends a third of its first seconds compiling and collecting on other threads. These trim that. */
+export function tuneV8ForBacktest(): void {
+  if (Number.parseInt(process.versions.node, 10) !== 20) return;
+  setFlagsFromString('--max-inlined-bytecode-size-cumulative=400');
+  setFlagsFromString('--no-parallel-scavenge');
+}

@@ -56,6 +56,23 @@ describe('delays', () => {
   });
 });
 
+describe('a change of size alone', () => {
+  it.each([
+    [5.1, 1998],
+    [15, 1998.99],
+  ])('moves a quote that leans on the imbalance if it is large: a bid size of %d', async (size, bid) => {
+    const header = 'timestamp,bid_amount,bid_price,ask_price,ask_amount';
+    const rows = [
+      [0, 5],
+      [1010, size],
+      [1040, size],
+    ].map(([atMs = 0, shown]) => `${START_MS + atMs},${shown},1999.99,2000.01,5`);
+    const file = scratchFolder().save('quotes.csv', [header, ...rows].join('\n'));
+    const { traces } = await runOn(configText({ instrument, fairPrice: { imbalanceBps: 10 } }), [file]);
+    expect(traces[0]?.samples.at(-1)?.bid).toBe(bid);
+  });
+});
+
 describe('a result', () => {
   it('prices the closing of the position, and warns of a large share of the tape', async () => {
     const { result } = await runOn(config, [steady(0, 2000), tradesFile([[1000, 'sell', 1997, 4]])]);

@@ -24,7 +24,14 @@ export class Depth {
     this.hasSnapshot ||= update.snapshot;
     if (!this.hasSnapshot) return;
     this.book.apply(update);
-    if (this.taken.bid.size + this.taken.ask.size > 0) this.restoreChangedLevels();
+    this.restoreChangedLevels();
+  }
+
+  resizeTouch(bidSize: number, askSize: number): void {
+    const { bid, ask } = this.book;
+    bid.set(bid.priceAt(0), bidSize);
+    ask.set(ask.priceAt(0), askSize);
+    this.restoreChangedLevels();
   }
 
   lose(): void {
@@ -51,6 +58,7 @@ export class Depth {
   }
 
   private restoreChangedLevels(): void {
+    if (this.taken.bid.size + this.taken.ask.size === 0) return;
     for (const side of SIDES) {
       for (const [price, { shown }] of this.taken[side]) {
         if (this.shownAt(side, price) !== shown) this.taken[side].delete(price);

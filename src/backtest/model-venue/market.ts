@@ -61,14 +61,24 @@ export class ModelMarket {
 
   onBook(update: BookEvent): void {
     this.depth.apply(update);
-    if (!this.depth.usable) return;
-    this.follow('bid', this.resting.bid, this.depth.book.ask.best);
-    this.follow('ask', this.resting.ask, this.depth.book.bid.best);
+    this.followBook();
+  }
+
+  /** Most quotes change only the sizes at the best prices, and need no event to be built. */
+  onTouchSizes(bidSize: number, askSize: number): void {
+    this.depth.resizeTouch(bidSize, askSize);
+    this.followBook();
   }
 
   onTrade(trade: Trade): void {
     if (trade.side !== 'bid') this.hit('bid', trade);
     if (trade.side !== 'ask') this.hit('ask', trade);
+  }
+
+  private followBook(): void {
+    if (!this.depth.usable) return;
+    this.follow('bid', this.resting.bid, this.depth.book.ask.best);
+    this.follow('ask', this.resting.ask, this.depth.book.bid.best);
   }
 
   /** Cancels are taken to be from behind us, until the level is smaller than the queue in front. */
