@@ -25,7 +25,7 @@ markets:
     symbol: ETHUSDT
     fairPrice:
       market: lead
-      basis: { halfLifeMs: 60000 } # learns how far Bitget trades from Binance. Or fix it: { bps: 2.4 }
+      basis: { halfLifeMs: 10000 } # learns how far Bitget trades from Binance. Or fix it: { bps: 2.4 }
       # imbalanceBps: 0.5 # leans toward the side of Binance's touch that holds more size
     strategy: { type: ladder, levels: 3, offsetBps: 4, stepBps: 2, size: 0.05, skewBps: 2 } # size in ETH
     risk: { maxPosition: 1, maxDailyLoss: 100 }

@@ -102,6 +102,18 @@ describe.runIf(HAS_FRAMES)('a ccxt venue, on frames recorded from Binance', () =
     expect([counts(), isRunning(reader)]).toEqual(['0 0', false]);
   });
 
+  it('replaces a reader that hangs', async () => {
+    const { binance, start, counts } = await createDesk();
+    binance.play();
+    const bot = start('run');
+    await until(bot, () => counts() === '6 6');
+    const hung = readerOf(bot);
+    process.kill(hung, 'SIGSTOP');
+    await until(bot, () => counts() === '0 6', 5000);
+    await until(bot, () => counts() === '6 6', 60_000);
+    expect(isRunning(hung)).toBe(false);
+  });
+
   it('keeps quoting on a quiet book that the exchange confirms', async () => {
     const { binance, start, counts } = await createDesk();
     const [ticker] = frames('bookTicker');
