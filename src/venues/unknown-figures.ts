@@ -5,6 +5,7 @@ import { NotSent } from './transport/rest.js';
 /** Quoting never depends on margin, fees or funding, so a failure to read one is only logged, once. */
 export class UnknownFigures {
   private readonly failing = new Set<string>();
+  private closed = false;
 
   constructor(private readonly log: Logger) {}
 
@@ -20,8 +21,13 @@ export class UnknownFigures {
     }
   }
 
+  /** Closing fails the reads in flight, which is no news. */
+  close(): void {
+    this.closed = true;
+  }
+
   onFailure(figure: string, remedy: string, error: unknown): void {
-    if (error instanceof NotSent || this.failing.has(figure)) return;
+    if (this.closed || error instanceof NotSent || this.failing.has(figure)) return;
     this.failing.add(figure);
     this.log.warn(
       { detail: describeError(error) },

@@ -6,6 +6,7 @@ import { Refusal } from './refusals.js';
 
 /** Orders with their fills, on every instrument, so that a market added later misses none. */
 export const CHANGES = 'user.changes.any.any.raw';
+export const LIQUIDATIONS = 'user.liquidation';
 
 const TRADE_SCOPE = 'trade:read_write';
 const ACCOUNT_SCOPE = 'account:read_write';
@@ -35,7 +36,7 @@ export async function subscribe(
 
 export async function readLimits(calls: Calls): Promise<AccountLimits> {
   const summary = readObject(
-    await calls.ask('private/get_account_summary', { currency: 'BTC' }),
+    await calls.askOptional('private/get_account_summary', { currency: 'BTC' }),
     'the account',
   );
   const limits = readObject(summary.limits, "the account's limits");

@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Command } from '../../core/venue/commands.js';
 import type { Dialect } from '../../core/venue/dialect.js';
+import type { FundingPayment } from '../../core/venue/funds.js';
 import type { Instrument } from '../../core/venue/instrument.js';
 import type { Findings, OrderRef, Snapshot } from '../../core/venue/queries.js';
 import {
@@ -14,9 +15,12 @@ import {
 import { type ClientIds, textIds } from '../client-ids.js';
 import { describeError, MalformedMessage } from '../transport/json.js';
 import { VenueClock } from '../transport/venue-clock.js';
+import { UnknownFigures } from '../unknown-figures.js';
 import { readLimits } from './account.js';
 import type { Calls } from './calls.js';
 import { type AccountLimits, dialect } from './dialect.js';
+import { ForcedCloses } from './forced.js';
+import { Margin } from './margin.js';
 import { MarketData } from './market-data.js';
 import { Markets } from './markets.js';
 import { Orders } from './orders.js';
@@ -32,6 +36,7 @@ export class JsonRpcAdapter implements Adapter<Options> {
   private readonly ids: ClientIds;
   private readonly orders: Orders;
   private readonly marketData: MarketData;
+  private readonly margin: Margin;
   private readonly queries: Queries;
   private limits: AccountLimits | undefined;
   private stage: 'new' | 'open' | 'closed' = 'new';
@@ -43,17 +48,30 @@ export class JsonRpcAdapter implements Adapter<Options> {
         if (this.stage !== 'closed') given.emit(event);
       },
     };
-    const markets = new Markets(context.log);
+    const clock = new VenueClock();
+    const markets = new Markets(context.log, clock);
     this.ids = textIds(context.instance);
-    this.parts = { context, clock: new VenueClock(), markets, reports: new Reports(markets, this.ids) };
-    this.orders = new Orders(this.parts, async (calls) => {
-      await this.readLimits(calls);
-      // A market's rules may have changed unannounced while the socket was down.
-      if (this.stage === 'open') context.onRulesChanged?.();
-    });
+    this.parts = {
+      context,
+      clock,
+      markets,
+      reports: new Reports(markets, this.ids),
+      unknown: new UnknownFigures(context.log),
+    };
+    const forced = new ForcedCloses(this.parts);
+    this.orders = new Orders(
+      this.parts,
+      async (calls) => {
+        await this.readLimits(calls);
+        // A market's rules may have changed unannounced while the socket was down.
+        if (this.stage === 'open') context.onRulesChanged?.();
+      },
+      (notice) => forced.onNotice(notice),
+    );
     this.marketData = new MarketData(this.parts);
     const { connection } = context.access === 'trade' ? this.orders : this.marketData;
-    this.queries = new Queries(this.parts, connection);
+    this.margin = new Margin(this.parts, this.orders.connection);
+    this.queries = new Queries(this.parts, connection, this.margin, forced);
   }
 
   async open(): Promise<Dialect> {
@@ -78,10 +96,12 @@ export class JsonRpcAdapter implements Adapter<Options> {
   watch(market: MarketSpec<Options>): void {
     this.parts.markets.setOptions(market);
     this.marketData.watch(market.symbol);
+    if (this.stage !== 'closed' && this.parts.context.access === 'trade') this.margin.watch(market.symbol);
   }
 
   unwatch(symbol: string): void {
     this.marketData.unwatch(symbol);
+    this.margin.unwatch(symbol);
   }
 
   refreshBook(symbol: string): void {
@@ -104,6 +124,10 @@ export class JsonRpcAdapter implements Adapter<Options> {
     return this.queries.snapshot(symbols, fillsAfterMs);
   }
 
+  funding(symbols: readonly string[], afterMs: number): Promise<FundingPayment[]> {
+    return this.queries.funding(symbols, afterMs);
+  }
+
   facts(): AccountFacts {
     const { context, clock } = this.parts;
     const rate = this.limits
@@ -116,6 +140,8 @@ export class JsonRpcAdapter implements Adapter<Options> {
 
   async close(): Promise<void> {
     this.stage = 'closed';
+    this.parts.unknown.close();
+    this.margin.close();
     this.orders.connection.close();
     this.marketData.close();
   }

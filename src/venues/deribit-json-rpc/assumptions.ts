@@ -21,4 +21,7 @@ export const ASSUMPTIONS: readonly Assumption[] = [
   { question: "Is an option's fee still capped at 12.5% of its premium?" },
   { question: 'Is the end of maintenance announced?' },
   { question: 'Does FIX name a fill by its `trade_seq`?' },
+  { question: 'Does a close off the book also show as a trade?' },
+  { question: "Does a future's delivery include what exercised options added?" },
+  { question: "How does the summary list an account's `fees`?" },
 ];

@@ -2,7 +2,7 @@ import type { Budget, Urgency } from '../../core/budget/budget.js';
 import type { Cost } from '../../core/venue/dialect.js';
 import type { JsonObject } from '../transport/json.js';
 import type { VenueClock } from '../transport/venue-clock.js';
-import { ORDER_LIMIT, QUERY_COST, SUBSCRIPTION_COST } from './dialect.js';
+import { costOf, ORDER_LIMIT } from './dialect.js';
 import { Refusal, TOO_MANY_REQUESTS } from './refusals.js';
 
 const QUERY_TIMEOUT_MS = 5000;
@@ -29,6 +29,8 @@ export class Calls {
   private token = '';
   private lastId = 0;
   private readonly pending = new Map<unknown, Pending>();
+  /** The refusals of calls that trading can do without. */
+  private readonly harmless = new WeakSet<Refusal>();
   private readonly sleepers = new Map<NodeJS.Timeout, () => void>();
   private ending: Error | undefined;
 
@@ -60,9 +62,10 @@ export class Calls {
     method: string,
     params: object | (() => object) = {},
     urgency: Urgency = 'urgent',
+    optional = false,
   ): Promise<unknown> {
     const { budget } = this;
-    const cost = method.endsWith('subscribe') ? SUBSCRIPTION_COST : QUERY_COST;
+    const cost = costOf(method);
     while (!this.ending && budget.waitMs(cost, urgency) > 0) await this.sleep();
     if (this.ending) throw this.ending;
 
@@ -72,6 +75,7 @@ export class Calls {
     return new Promise((resolve, reject) => {
       const sent = this.send(method, `{${members.join(',')}}`, QUERY_TIMEOUT_MS, cost, (reply) => {
         budget.settle(cost);
+        if (optional && reply instanceof Refusal) this.harmless.add(reply);
         if (reply instanceof Error) reject(reply);
         else resolve(reply);
       });
@@ -81,7 +85,12 @@ export class Calls {
     });
   }
 
-  /** Returns the refusal, if the reply is one. */
+  /** For what trading can do without. A missing scope can look like a bad token, and must not end the socket. */
+  askOptional(method: string, params: object): Promise<unknown> {
+    return this.ask(method, params, 'urgent', true);
+  }
+
+  /** Returns the refusal, if the reply is one and its call was not optional. */
   receive({ id, result, error, usOut }: JsonObject): Refusal | undefined {
     const request = this.pending.get(id);
     const refusal = error === undefined || error === null ? undefined : new Refusal(error);
@@ -93,7 +102,7 @@ export class Calls {
       this.budget.backOff();
     }
     request?.onReply(refusal ?? result);
-    return refusal;
+    return refusal && !this.harmless.has(refusal) ? refusal : undefined;
   }
 
   expire(): void {

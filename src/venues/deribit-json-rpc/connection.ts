@@ -1,6 +1,7 @@
 import type { Urgency } from '../../core/budget/budget.js';
 import { type AdapterContext, SetupError } from '../adapter.js';
 import { describeError, type JsonObject, parseJson, readObject, readString } from '../transport/json.js';
+import { NotSent } from '../transport/rest.js';
 import { ReconnectingSocket } from '../transport/socket.js';
 import type { VenueClock } from '../transport/venue-clock.js';
 import { Calls } from './calls.js';
@@ -84,6 +85,11 @@ export class Connection {
   async ask(method: string, params?: object, urgency?: Urgency): Promise<unknown> {
     if (!this.ready) throw new Error('not connected to Deribit');
     return this.ready.ask(method, params, urgency);
+  }
+
+  async askOptional(method: string, params: object): Promise<unknown> {
+    if (!this.ready) throw new NotSent('not connected to Deribit');
+    return this.ready.askOptional(method, params);
   }
 
   reconnect(reason: string): void {

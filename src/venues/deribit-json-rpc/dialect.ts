@@ -4,10 +4,14 @@ import type { Settings } from './settings.js';
 export const ORDER_LIMIT = 'orders';
 export const QUERY_LIMIT = 'queries';
 export const SUBSCRIPTION_LIMIT = 'subscriptions';
+const LOG_LIMIT = 'transaction-log';
 const QUEUE_LIMIT = 'in-flight';
 
+export const TRANSACTION_LOG = 'private/get_transaction_log';
+
 export const QUERY_COST: Cost = { [QUERY_LIMIT]: 1 };
-export const SUBSCRIPTION_COST: Cost = { [QUERY_LIMIT]: 1, [SUBSCRIPTION_LIMIT]: 1 };
+const LOG_COST: Cost = { [QUERY_LIMIT]: 1, [LOG_LIMIT]: 1 };
+const SUBSCRIPTION_COST: Cost = { [QUERY_LIMIT]: 1, [SUBSCRIPTION_LIMIT]: 1 };
 const ORDER_COST: Cost = { [ORDER_LIMIT]: 1, [QUEUE_LIMIT]: 1 };
 
 export interface Rate {
@@ -30,6 +34,8 @@ const TIERS = {
 
 /** The venue allows 3.3 a second and 10 at once. */
 const SUBSCRIPTIONS: Rate = { perSecond: 3, burst: 8 };
+/** The venue allows 1 a second and 8 at once. */
+const LOG_READS: Rate = { perSecond: 0.8, burst: 5 };
 /** The rest of the burst is left to the web interface and to tools beside the bot. */
 const QUERY_BURST_SHARE = 0.8;
 
@@ -58,6 +64,7 @@ export function dialect({ rateLimit, maxOrders, validForMs }: Settings, account?
       // The budget holds a cost until the answer comes, so the shortest window caps requests in flight.
       { kind: 'window', name: QUEUE_LIMIT, capacity: rateLimit.maxInFlight, windowMs: 1 },
       bucket(SUBSCRIPTION_LIMIT, SUBSCRIPTIONS),
+      bucket(LOG_LIMIT, LOG_READS),
     ],
     costs: { place: ORDER_COST, amend: ORDER_COST, cancel: ORDER_COST },
     ...(maxOrders === undefined ? {} : { maxOrders }),
@@ -67,6 +74,11 @@ export function dialect({ rateLimit, maxOrders, validForMs }: Settings, account?
     settlesPositions: false,
     bookShowsOwnOrders: true,
   };
+}
+
+export function costOf(method: string): Cost {
+  if (method === TRANSACTION_LOG) return LOG_COST;
+  return method.endsWith('subscribe') ? SUBSCRIPTION_COST : QUERY_COST;
 }
 
 function bucket(name: string, wanted: Rate, most: Rate = wanted): RateLimit {

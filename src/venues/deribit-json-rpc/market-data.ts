@@ -6,6 +6,7 @@ import {
   readObject,
   readPositiveFloat,
 } from '../transport/json.js';
+import { positiveOrUnknown } from '../unknown-figures.js';
 import { BookChain } from './book.js';
 import { Connection } from './connection.js';
 import type { Parts } from './parts.js';
@@ -21,6 +22,8 @@ const RETRY_REFUSED_MS = 5000;
 const FRESH_TICKER_MS = 1500;
 /** The venue announces only the start of maintenance. Its refusals hold the markets back after this. */
 const MAINTENANCE_PAUSE_MS = 10_000;
+/** Funding accrues continuously, and its rate is stated for this long. */
+const FUNDING_INTERVAL_MS = 8 * 3_600_000;
 
 interface Feed {
   readonly symbol: string;
@@ -173,9 +176,15 @@ export class MarketData {
     const feed = this.feeds.get(data.instrument_name);
     if (!feed) return;
     const { clock, context, markets } = this.parts;
-    const [maxPrice, minPrice, indexPrice] = [data.max_price, data.min_price, data.index_price].map(
-      (price) => (typeof price === 'number' && price > 0 ? price : undefined),
-    );
+    const [maxPrice, minPrice, indexPrice, markPrice] = [
+      data.max_price,
+      data.min_price,
+      data.index_price,
+      data.mark_price,
+    ].map(positiveOrUnknown);
+    const rate = data.current_funding ?? data.funding_8h;
+    const funding = typeof rate === 'number' ? { rate, intervalMs: FUNDING_INTERVAL_MS } : undefined;
+    context.emit({ type: 'ticker', symbol: feed.symbol, markPrice, indexPrice, funding });
     markets.setTicker(feed.symbol, { maxPrice, minPrice, indexPrice, heardAtMs: performance.now() });
     if (feed.chain.agreesWith(data) && clock.nowMs() - Number(data.timestamp) < FRESH_TICKER_MS) {
       context.emit({ type: 'book-confirmed', symbol: feed.symbol });
@@ -204,12 +213,15 @@ export class MarketData {
     }
   }
 
-  private onState({ instrument_name: symbol, maintenance }: JsonObject): void {
+  private onState({ instrument_name: symbol, state, maintenance }: JsonObject): void {
     const { context } = this.parts;
     if (maintenance === true) {
       context.emit({ type: 'alert', detail: 'the venue is in maintenance', pauseMs: MAINTENANCE_PAUSE_MS });
     }
     if (symbol === undefined || this.feeds.has(symbol)) context.onRulesChanged?.();
+    if (state === 'delivered' && this.feeds.has(symbol) && context.access === 'trade') {
+      context.emit({ type: 'resync', detail: `${symbol} has been delivered` });
+    }
   }
 
   private lose(feed: Feed, detail: string, retryMs?: number): void {

@@ -10,10 +10,14 @@ import {
   readObject,
   readString,
 } from '../transport/json.js';
+import type { VenueClock } from '../transport/venue-clock.js';
+import { positiveOrUnknown } from '../unknown-figures.js';
 import { orMarketError, withoutRules } from '../unreadable-rules.js';
+import { readFeeRates } from './fee-rates.js';
+import { currencyOf, expiredRules } from './names.js';
 import { readNumber, readPositiveSize, readPrice } from './numbers.js';
 import { optionFeeOf } from './option-fee.js';
-import { DEFAULT_FEES, type Options } from './settings.js';
+import type { Options } from './settings.js';
 
 /** The daily settlement lasts seconds, and its refusals hold a market back for no longer than that. */
 const TRADING_STATES: readonly unknown[] = ['open', 'settlement'];
@@ -25,6 +29,8 @@ export interface Market {
   readonly options: Options;
   /** A linear future's `size` is its value in USDC. */
   readonly positionField: 'size' | 'size_currency';
+  readonly isOption: boolean;
+  readonly maxLeverage?: number | undefined;
 }
 
 /** What the latest ticker said. */
@@ -40,8 +46,12 @@ export interface Ticker {
 export class Markets {
   private readonly bySymbol = new Map<unknown, Market>();
   private readonly tickers = new Map<string, Ticker>();
+  private readonly accountFees = new Map<string, unknown>();
 
-  constructor(private readonly log: Logger) {}
+  constructor(
+    private readonly log: Logger,
+    private readonly clock: VenueClock,
+  ) {}
 
   get(symbol: unknown): Market | undefined {
     return this.bySymbol.get(symbol);
@@ -67,6 +77,10 @@ export class Markets {
     this.bySymbol.set(symbol, { ...this.require(symbol), options });
   }
 
+  setAccountFees(currency: string, fees: unknown): void {
+    this.accountFees.set(currency, fees);
+  }
+
   setTicker(symbol: string, ticker: Ticker): void {
     this.tickers.set(symbol, ticker);
   }
@@ -85,12 +99,24 @@ export class Markets {
     const { symbol } = spec;
     if (row === undefined) {
       if (known) return { ...known, instrument: { ...known.instrument, tradable: false } };
+      const instrument = expiredRules(symbol, this.clock.nowMs());
+      if (instrument) {
+        const isOption = 'optionFee' in optionFeeOf(symbol);
+        const positionField = isOption || instrument.kind === 'inverse' ? 'size' : 'size_currency';
+        return { instrument, options: spec.options, positionField, isOption };
+      }
       const remedy = 'use its exact name, such as BTC-PERPETUAL or ETH_USDC-PERPETUAL';
       return new MarketError('unlisted', `Deribit lists no instrument ${symbol}; ${remedy}`);
     }
     const indexPrice = this.tickers.get(symbol)?.indexPrice;
     const market = orMarketError(symbol, () =>
-      readMarket(spec, readObject(row, 'the instrument'), status, indexPrice),
+      readMarket(
+        spec,
+        readObject(row, 'the instrument'),
+        status,
+        indexPrice,
+        this.accountFees.get(currencyOf(symbol)),
+      ),
     );
     // A new option that does not fit is the config's fault. With the old one, it is the rules that changed.
     if (!(market instanceof MarketError) || !known || spec.options.displaySize !== known.options.displaySize)
@@ -104,6 +130,7 @@ function readMarket(
   row: JsonObject,
   status: JsonObject,
   indexPrice: number | undefined,
+  accountFees: unknown,
 ): Market {
   const kind = readString(row.kind, 'kind');
   if (kind !== 'future' && kind !== 'option') {
@@ -123,6 +150,9 @@ function readMarket(
   if (options.displaySize !== undefined && !Decimal.mod(options.displaySize, lot).isZero()) {
     throw new MarketError('unusable', `displaySize of ${symbol} must be a multiple of its lot, ${lot}`);
   }
+  // A perpetual's expiry is in the year 3000.
+  const isPerpetual = row.settlement_period === 'perpetual' || symbol.endsWith('PERPETUAL');
+  const expiresAtMs = isPerpetual ? undefined : positiveOrUnknown(row.expiration_timestamp);
   const instrument: Instrument = {
     symbol,
     kind: inverse ? 'inverse' : 'linear',
@@ -132,12 +162,19 @@ function readMarket(
     ...(tickSteps.length > 0 ? { tickSteps } : {}),
     lot,
     minSize: lot,
-    ...readFees(row, options),
+    ...readFeeRates(row, options, accountFees),
     ...optionFeeOf(symbol, indexPrice),
+    ...(expiresAtMs === undefined ? {} : { expiresAtMs }),
     tradable:
       row.is_active !== false && TRADING_STATES.includes(row.state ?? 'open') && !isLocked(row, status),
   };
-  return { instrument, options, positionField: kind === 'future' && !reversed ? 'size_currency' : 'size' };
+  return {
+    instrument,
+    options,
+    positionField: kind === 'future' && !reversed ? 'size_currency' : 'size',
+    isOption: kind === 'option',
+    maxLeverage: positiveOrUnknown(row.max_leverage),
+  };
 }
 
 function readTickSteps(rows: unknown, baseTick: DecimalText): NonNullable<Instrument['tickSteps']> {
@@ -152,18 +189,6 @@ function readTickSteps(rows: unknown, baseTick: DecimalText): NonNullable<Instru
     throw new MalformedMessage('a tick step is no multiple of the base tick');
   }
   return steps.sort((left, right) => Number(left.above) - Number(right.above));
-}
-
-/** The published rates leave out an account's discounts, so configured ones come first. */
-function readFees(
-  row: JsonObject,
-  { makerFeeBps, takerFeeBps }: Options,
-): Pick<Instrument, 'makerFeeBps' | 'takerFeeBps'> {
-  if (makerFeeBps !== DEFAULT_FEES.makerFeeBps || takerFeeBps !== DEFAULT_FEES.takerFeeBps) {
-    return { makerFeeBps, takerFeeBps };
-  }
-  const bps = (key: string): number => Decimal.mul(readNumber(row[key], key), 10_000).toNumber();
-  return { makerFeeBps: bps('maker_commission'), takerFeeBps: bps('taker_commission') };
 }
 
 function isLocked(row: JsonObject, { locked, locked_indices: indices }: JsonObject): boolean {

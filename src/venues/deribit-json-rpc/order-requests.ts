@@ -29,7 +29,8 @@ export function orderMembers(
   { options }: Market,
   validUntilMs: number,
 ): string {
-  const terms = `"amount":${command.size},"price":${price},"reduce_only":${options.reduceOnly},"valid_until":${validUntilMs}`;
+  const reduceOnly = options.reduceOnly || (command.action === 'place' && command.reduceOnly === true);
+  const terms = `"amount":${command.size},"price":${price},"reduce_only":${reduceOnly},"valid_until":${validUntilMs}`;
   // An edit repeats the flags: nothing says that it would keep them otherwise.
   if (command.action === 'amend') {
     return `"order_id":${JSON.stringify(command.venueId)},${terms},${quoteFlags(command.size, options)}`;

@@ -9,7 +9,7 @@ import {
   readObject,
   readString,
 } from '../transport/json.js';
-import { CHANGES, prepareToTrade } from './account.js';
+import { CHANGES, LIQUIDATIONS, prepareToTrade } from './account.js';
 import type { Calls } from './calls.js';
 import { Connection } from './connection.js';
 import type { Market } from './markets.js';
@@ -28,11 +28,14 @@ export class Orders {
   constructor(
     private readonly parts: Parts,
     readLimits: (calls: Calls) => Promise<void>,
+    onLiquidation: (notice: JsonObject) => void,
   ) {
     const { context, clock, reports } = parts;
     this.connection = new Connection('orders', context, clock, {
       prepare: async (calls, scopes) => {
         await prepareToTrade(calls, scopes);
+        // Without these notices, the next snapshot still finds what they tell of.
+        calls.askOptional('private/subscribe', { channels: [LIQUIDATIONS] }).catch(() => undefined);
         await readLimits(calls);
       },
       onUp: () => context.emit({ type: 'link', up: true, detail: 'logged in with cancel-on-disconnect' }),
@@ -42,6 +45,7 @@ export class Orders {
       },
       onNotification: (channel, data) => {
         if (channel.toLowerCase() === CHANGES) this.onChanges(readObject(data, 'the changes'));
+        else if (channel === LIQUIDATIONS) onLiquidation(Object(data));
       },
       onUnreadable: (detail) => context.emit({ type: 'resync', detail }),
     });

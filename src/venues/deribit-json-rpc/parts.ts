@@ -1,5 +1,6 @@
 import type { AdapterContext } from '../adapter.js';
 import type { VenueClock } from '../transport/venue-clock.js';
+import type { UnknownFigures } from '../unknown-figures.js';
 import type { Markets } from './markets.js';
 import type { Reports } from './reports.js';
 import type { Settings } from './settings.js';
@@ -10,4 +11,5 @@ export interface Parts {
   readonly clock: VenueClock;
   readonly markets: Markets;
   readonly reports: Reports;
+  readonly unknown: UnknownFigures;
 }

@@ -1,16 +1,20 @@
 import type { Fill, OrderReport } from '../../core/venue/events.js';
+import type { FundingPayment } from '../../core/venue/funds.js';
 import type { Instrument } from '../../core/venue/instrument.js';
 import { FILL_OVERLAP_MS, type Findings, type OrderRef, type Snapshot } from '../../core/venue/queries.js';
 import type { MarketError, MarketSpec } from '../adapter.js';
 import { FillHistory, isElsewhere } from '../fill-history.js';
 import { type JsonObject, readArray, readObject } from '../transport/json.js';
 import type { Connection } from './connection.js';
+import type { ForcedCloses } from './forced.js';
 import { readTrades } from './history.js';
+import { type Margin, SCOPE_REMEDY } from './margin.js';
 import { addressOf } from './order-requests.js';
 import type { Parts } from './parts.js';
 import { ifRefused } from './refusals.js';
 import { readPosition } from './reports.js';
 import type { Options } from './settings.js';
+import { paymentsIn, readLog } from './statement.js';
 
 /** A read of many markets leaves room in the budget for a lookup that cannot wait. */
 const AT_ONCE = 16;
@@ -24,6 +28,8 @@ export class Queries {
   constructor(
     private readonly parts: Parts,
     private readonly connection: Connection,
+    private readonly margin: Margin,
+    private readonly forced: ForcedCloses,
   ) {
     this.history = new FillHistory(parts.context);
   }
@@ -32,9 +38,10 @@ export class Queries {
   async instruments(specs: readonly MarketSpec<Options>[]): Promise<(Instrument | MarketError)[]> {
     const { connection, parts } = this;
     // Where the venue will not list its locks, its refusals of orders still show them.
-    const locks = await connection
-      .ask('public/status')
-      .catch(ifRefused({}, ({ reason }) => reason === 'other'));
+    const [locks] = await Promise.all([
+      connection.ask('public/status').catch(ifRefused({}, ({ reason }) => reason === 'other')),
+      parts.context.access === 'trade' && this.margin.readFees(specs.map(({ symbol }) => symbol)),
+    ]);
     const status = readObject(locks, 'the status');
     return inGroups(specs, async (spec) => {
       const row = await connection
@@ -77,9 +84,28 @@ export class Queries {
     const orders = this.ordersIn(readRows(open, 'the open orders'), symbols);
     const bySymbol = new Map(readRows(held, 'the positions').map((row) => [row.instrument_name, row]));
     const positions = symbols.map((symbol) => readPosition(markets.require(symbol), bySymbol.get(symbol)));
+    this.margin.onPositions(bySymbol);
 
-    const fills = await this.fillsSince(symbols, (fillsAfterMs ?? takenAtMs) - FILL_OVERLAP_MS);
+    const fromMs = (fillsAfterMs ?? takenAtMs) - FILL_OVERLAP_MS;
+    const trades = await this.fillsSince(symbols, fromMs);
+    const fills = await this.forced.addTo(
+      this.connection,
+      trades,
+      positions,
+      fromMs,
+      fillsAfterMs !== undefined,
+    );
     return { takenAtMs, orders: orders.filter(({ status }) => status === 'open'), positions, fills };
+  }
+
+  async funding(symbols: readonly string[], afterMs: number): Promise<FundingPayment[]> {
+    const { clock, markets, unknown } = this.parts;
+    const perpetuals = symbols.filter((symbol) => markets.get(symbol)?.instrument.expiresAtMs === undefined);
+    const payments = await unknown.read('funding', SCOPE_REMEDY, async () =>
+      paymentsIn(await readLog(this.connection, perpetuals, afterMs, clock.nowMs())),
+    );
+    if (!payments) throw new Error("Deribit's transaction log cannot be read");
+    return payments;
   }
 
   private async fillsSince(symbols: readonly string[], fromMs: number): Promise<Fill[]> {

@@ -2,7 +2,7 @@ import { estimateFee } from '../../core/position/fee.js';
 import { parseQty } from '../../core/units/qty.js';
 import type { Side } from '../../core/venue/commands.js';
 import type { Fill, OrderReport } from '../../core/venue/events.js';
-import { settlementCurrency } from '../../core/venue/instrument.js';
+import { type Instrument, settlementCurrency } from '../../core/venue/instrument.js';
 import type { PositionReport } from '../../core/venue/queries.js';
 import type { ClientIds } from '../client-ids.js';
 import { type JsonObject, malformed, readEnum, readInteger, readString } from '../transport/json.js';
@@ -72,7 +72,14 @@ export class Reports {
     const { instrument } = this.markets.require(readString(row.instrument_name, 'instrument_name'));
     const { symbol } = instrument;
     const venueId = readString(row.order_id, 'order_id');
-    const price = readPrice(row.price, "a trade's price");
+    const clientId = this.ourLabel(row);
+    const timeMs = readInteger(row.timestamp, "a trade's timestamp");
+    const forced = clientId === undefined ? forcedBy(row, timeMs, instrument) : undefined;
+    // An option may expire worthless.
+    const price = (clientId === undefined && row.price === 0 ? readNumber : readPrice)(
+      row.price,
+      "a trade's price",
+    );
     const size = readPositiveSize(row.amount, "a trade's amount");
     const maker = row.liquidity === 'M';
     // A fee in another currency cannot be booked, so an estimate takes its place.
@@ -83,15 +90,23 @@ export class Reports {
       id: `${readString(row.trade_id, 'trade_id')}/${venueId}`,
       formerId: `${symbol}#${row.trade_seq}`,
       venueId,
-      clientId: this.ourLabel(row),
+      clientId,
       side: readSide(row.direction),
       price,
       size,
       fee: bookable ? readNumber(row.fee, 'fee') : estimateFee(instrument, parseQty(size), price, maker),
       maker,
-      timeMs: readInteger(row.timestamp, "a trade's timestamp"),
+      timeMs,
+      ...(forced && { forced }),
     };
   }
+}
+
+/** `liquidation` names the side that was liquidated, which may be the other one. */
+function forcedBy(row: JsonObject, timeMs: number, { expiresAtMs }: Instrument): Fill['forced'] {
+  if (typeof row.liquidation === 'string' && row.liquidation.includes(String(row.liquidity)))
+    return 'liquidation';
+  return expiresAtMs !== undefined && timeMs >= expiresAtMs ? 'delivery' : undefined;
 }
 
 /** A market that has no row is flat. */

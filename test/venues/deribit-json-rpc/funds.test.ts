@@ -1,0 +1,135 @@
+import { describe, expect, it } from 'vitest';
+import { venueBlock } from '../../../src/sim/catalog.js';
+import { createDeribitJsonRpcSim } from '../../../src/sim/deribit-json-rpc/venue.js';
+import { deribit } from '../../../src/venues/deribit/index.js';
+import { createHarness } from '../../support/adapter-harness.js';
+import { VirtualNetwork } from '../../support/virtual-network.js';
+import { pass, settled, useVirtualClock } from '../deribit/gateway.js';
+
+const LINEAR = 'ETH_USDC-PERPETUAL';
+const OPTION = 'BTC-26DEC31-100000-C';
+
+describe("Deribit's money over JSON-RPC", () => {
+  useVirtualClock();
+
+  /** The account is long 2 at the ask. */
+  async function openLong(switches = {}, symbol = LINEAR, [bid, ask] = ['1999', '2001']) {
+    const sim = createDeribitJsonRpcSim({ switches });
+    const network = new VirtualNetwork();
+    network.listen('venue:9000', sim.server);
+    const { type: _, ...settings } = venueBlock(sim, 'venue:9000');
+    const connect = async () => {
+      const harness = createHarness(deribit, { network, settings });
+      await settled(harness.adapter.open());
+      const [instrument] = await settled(harness.adapter.instruments([harness.market(symbol)]));
+      harness.adapter.watch(harness.market(symbol));
+      const snapshot = (afterMs?: number) => settled(harness.adapter.snapshot([symbol], afterMs));
+      return { ...harness, instrument, snapshot };
+    };
+    const { prices, sizes } = sim.exchange.market(symbol);
+    const side = (price: string) => [{ price: prices.steps(price), size: sizes.steps('100') }];
+    sim.exchange.setOutsideBook(symbol, { bids: side(bid), asks: side(ask) });
+    const bench = await connect();
+    const { adapter } = bench;
+    const take = async (terms: object) => {
+      const clientId = adapter.newClientId();
+      adapter.send([{ action: 'place', intent: 'take', id: 1, symbol, clientId, ...terms }]);
+      await pass(100);
+    };
+    await take({ side: 'bid', price: ask, size: '2' });
+    await pass(5000);
+    await bench.snapshot();
+    return { ...bench, sim, connect, take, startMs: Date.now() };
+  }
+
+  it("reports margin, leverage, the funding rate and the account's own fees", async () => {
+    const { sim, eventsOf, instrument } = await openLong({ feeDiscountBps: 1 });
+    const { equity, free, maintenanceMargin } = sim.exchange.ledger.figures('USDC');
+    const market = sim.exchange.market(LINEAR);
+    expect(eventsOf('margin').at(-1)).toMatchObject({
+      currency: 'USDC',
+      symbols: [LINEAR],
+      equity: Number(equity),
+      free: Number(free),
+      maintenance: Number(maintenanceMargin),
+    });
+    expect(eventsOf('leverage').at(-1)).toMatchObject({ leverage: market.leverage });
+    expect(eventsOf('ticker').at(-1)).toMatchObject({ funding: { rate: Number(market.fundingRate) } });
+    expect(instrument.takerFeeBps).toBe(market.instrument.takerFeeBps);
+  });
+
+  it('stays connected while the balance cannot be read, and says so once', async () => {
+    const { sim, eventsOf, logs } = await openLong();
+    sim.setBalanceFeed('down');
+    const readings = eventsOf('margin').length;
+    await pass(20_000);
+    expect([eventsOf('margin').length, eventsOf('link').length]).toEqual([readings, 1]);
+    expect(logs.filter((line) => line.includes('margin cannot be read'))).toHaveLength(1);
+  });
+
+  it('lists each funding payment once, through every page', async () => {
+    const { sim, adapter, startMs } = await openLong({ settlesAfterFundingMs: 0 });
+    sim.setBillListing({ twice: true });
+    for (let count = 0; count < 260; count++) {
+      sim.exchange.ledger.payFunding(LINEAR, '0.001');
+      await pass(2);
+    }
+    const payments = await settled(adapter.funding([LINEAR], startMs));
+    expect(payments.map(({ amount }) => amount)).toEqual(Array(260).fill('-4'));
+  });
+
+  it.each([
+    ['liquidate', 'liquidation', {}],
+    ['liquidate', 'liquidation', { linearLiquidation: 'off-book' }],
+    ['deleverage', 'deleveraging', {}],
+  ])('gives one forced fill when the venue chooses to %s (%s, %j)', async (action, forced, switches) => {
+    const { sim, snapshot, connect, startMs } = await openLong(switches);
+    const { fee } = sim.exchange[action](LINEAR);
+    await pass(100);
+    const closes = (await snapshot(startMs)).fills.slice(1);
+    expect(closes).toMatchObject([{ forced, side: 'ask', size: '2', fee }]);
+    expect((await (await connect()).snapshot(startMs)).fills.slice(1)).toEqual(closes);
+  });
+
+  it('waits for the log to list a transfer that has been announced', async () => {
+    const { sim, snapshot, startMs, eventsOf } = await openLong();
+    sim.setBillListing({ lagMs: 3000 });
+    sim.exchange.deleverage(LINEAR);
+    await pass(100);
+    expect(eventsOf('resync')).toHaveLength(1);
+    await expect(snapshot(startMs)).rejects.toThrow('not yet listed');
+    await pass(3000);
+    expect((await snapshot(startMs)).fills.at(-1)).toMatchObject({ forced: 'deleveraging' });
+  });
+
+  it.each([
+    ['0.08', 'silent'],
+    ['0', 'silent'],
+    ['0.08', 'as-trades'],
+  ])('delivers an option at %s, once, running or after a restart (%s)', async (price, offBookCloses) => {
+    const { sim, adapter, market, snapshot, connect, startMs } = await openLong({ offBookCloses }, OPTION, [
+      '0.05',
+      '0.06',
+    ]);
+    const { fee } = sim.exchange.expire(OPTION, { price });
+    await settled(adapter.instruments([market(OPTION)]));
+    const closes = (await snapshot(startMs)).fills.slice(1);
+    expect(closes).toMatchObject([{ forced: 'delivery', side: 'ask', size: '2', price, fee }]);
+    const restarted = await connect();
+    expect(restarted.instrument).toMatchObject({ tradable: false, expiresAtMs: expect.any(Number) });
+    expect((await restarted.snapshot(startMs)).fills.slice(1)).toEqual(closes);
+  });
+
+  it('knows an expired future by its name once the venue has forgotten it', async () => {
+    const { adapter, market } = await openLong();
+    const [past, coming] = await settled(adapter.instruments([market('BTC-5JAN24'), market('BTC-5JAN99')]));
+    expect(past).toMatchObject({ kind: 'inverse', tradable: false, expiresAtMs: Date.UTC(2024, 0, 5, 8) });
+    expect(coming).toMatchObject({ kind: 'unlisted' });
+  });
+
+  it('does not let a reduce-only order go past zero', async () => {
+    const { sim, take } = await openLong();
+    await take({ side: 'ask', price: '1999', size: '5', reduceOnly: true });
+    expect(sim.exchange.position(LINEAR)).toBe('0');
+  });
+});
