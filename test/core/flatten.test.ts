@@ -56,6 +56,13 @@ describe('flatten', () => {
     expect(takes(desk.pass(2000))).toHaveLength(1);
   });
 
+  it('goes by its own book while the market that leads it is down', () => {
+    const desk = long({ a: { ...plain.a, fairPrice: { method: 'mid', market: 'b' } }, b: {} });
+    desk.account.handle({ type: 'book-lost', symbol: 'b', detail: 'gap' });
+    desk.engine.flatten('a', 'asked');
+    expect(trade(desk, [5]).status().flatten.state).toBe('flat');
+  });
+
   it('ends when a person sets a mode', () => {
     const desk = long(plain);
     desk.engine.flatten('a', 'asked');

@@ -19,6 +19,7 @@ export interface PricesOwner {
   readonly limits: Limits;
   /** The ids of the markets that are hedged on this one. */
   readonly hedging: { readonly sourceIds: readonly string[] };
+  readonly control: { readonly closing: object | undefined };
   invalidate(what: 'quotes'): void;
 }
 
@@ -110,6 +111,9 @@ export class Prices {
 
   /** From the market that `fairPrice` names, or else from this one. */
   read(): PriceReading | undefined {
+    // A position is closed at this market's own prices, also while the market that leads it is down.
+    const own = this.owner.control.closing && this.readOwnBook();
+    if (own) return own;
     const settings = this.owner.settings.fairPrice;
     const source = settings.market === undefined ? this : this.follow(settings.market);
     const nowMs = this.account.clock.monotonicMs();
