@@ -217,6 +217,130 @@ tests:
 
   - interval: 1m
     input_series:
+      - series: requote_margin_maintenance{instance="a", venue="bg", pool="USDT"}
+        values: 400x4 600x20
+      - series: requote_margin_equity{instance="a", venue="bg", pool="USDT"}
+        values: 1000x25
+    alert_rule_test:
+      - { alertname: RequoteMarginHigh, eval_time: 4m }
+      - alertname: RequoteMarginHigh
+        eval_time: 7m
+        exp_alerts:
+          - exp_labels: { severity: critical, instance: a, venue: bg, pool: USDT }
+            exp_annotations:
+              summary: "Maintenance margin on bg is over half of the equity"
+              runbook: docs/runbook.md#requotemarginhigh
+
+  - interval: 1m
+    input_series:
+      - series: requote_liquidation_price{instance="a", market="eth"}
+        values: 2000x25
+      - series: requote_fair_price{instance="a", market="eth"}
+        values: 2100x4 2050x20
+    alert_rule_test:
+      - { alertname: RequoteLiquidationNear, eval_time: 4m }
+      - alertname: RequoteLiquidationNear
+        eval_time: 6m
+        exp_alerts:
+          - exp_labels: { severity: critical, instance: a, market: eth }
+            exp_annotations:
+              summary: "eth is within 3% of its liquidation price"
+              runbook: docs/runbook.md#requoteliquidationnear
+
+  - interval: 1m
+    input_series:
+      - series: requote_margin_age_seconds{instance="a", venue="bg", pool="USDT"}
+        values: 20x4 100+60x20
+    alert_rule_test:
+      - { alertname: RequoteMarginUnknown, eval_time: 6m }
+      - alertname: RequoteMarginUnknown
+        eval_time: 8m
+        exp_alerts:
+          - exp_labels: { severity: warning, instance: a, venue: bg, pool: USDT }
+            exp_annotations:
+              summary: "The margin on bg cannot be read"
+              runbook: docs/runbook.md#requotemarginunknown
+
+  - interval: 1m
+    input_series:
+      - series: requote_account_warnings{instance="a", venue="fm"}
+        values: 0x4 1x20
+    alert_rule_test:
+      - { alertname: RequoteAccountWarning, eval_time: 4m }
+      - alertname: RequoteAccountWarning
+        eval_time: 7m
+        exp_alerts:
+          - exp_labels: { severity: critical, instance: a, venue: fm }
+            exp_annotations:
+              summary: "fm is short of margin or credit"
+              runbook: docs/runbook.md#requoteaccountwarning
+
+  - interval: 1m
+    input_series:
+      - series: requote_forced_fills_total{instance="a", market="eth", kind="liquidation"}
+        values: 0x4 1x20
+      - series: requote_forced_fills_total{instance="a", market="eth", kind="delivery"}
+        values: 0 1x24
+    alert_rule_test:
+      - { alertname: RequoteForcedTrade, eval_time: 4m }
+      - alertname: RequoteForcedTrade
+        eval_time: 6m
+        exp_alerts:
+          - exp_labels: { severity: critical, instance: a, market: eth, kind: liquidation }
+            exp_annotations:
+              summary: "The venue closed a position in eth by liquidation"
+              runbook: docs/runbook.md#requoteforcedtrade
+
+  - interval: 1m
+    input_series:
+      - series: requote_reconciliations_total{instance="a", venue="bg", query="funding", result="failed"}
+        values: 0x4 1+1x50
+      - series: requote_reconciliations_total{instance="a", venue="bg", query="funding", result="ok"}
+        values: 0+1x4 4x50
+    alert_rule_test:
+      - { alertname: RequoteFundingUnread, eval_time: 20m }
+      - alertname: RequoteFundingUnread
+        eval_time: 40m
+        exp_alerts:
+          - exp_labels: { severity: warning, instance: a, venue: bg, query: funding, result: failed }
+            exp_annotations:
+              summary: "Funding payments on bg cannot be read"
+              runbook: docs/runbook.md#requotefundingunread
+
+  - interval: 1m
+    input_series:
+      - series: requote_flatten{instance="a", market="eth", state="working"}
+        values: 1x4 stale
+      - series: requote_flatten{instance="a", market="eth", state="stopped"}
+        values: _x5 1x20
+    alert_rule_test:
+      - { alertname: RequoteNotFlat, eval_time: 4m }
+      - alertname: RequoteNotFlat
+        eval_time: 6m
+        exp_alerts:
+          - exp_labels: { severity: critical, instance: a, market: eth, state: stopped }
+            exp_annotations:
+              summary: "eth could not be flattened"
+              runbook: docs/runbook.md#requotenotflat
+
+  - interval: 1m
+    input_series:
+      - series: requote_portfolio_daily_loss_usd{instance="a"}
+        values: 390x4 410x20
+      - series: requote_portfolio_daily_loss_limit_usd{instance="a"}
+        values: 500x25
+    alert_rule_test:
+      - { alertname: RequoteDailyLossNear, eval_time: 4m }
+      - alertname: RequoteDailyLossNear
+        eval_time: 7m
+        exp_alerts:
+          - exp_labels: { severity: warning, instance: a }
+            exp_annotations:
+              summary: "a has lost over 80% of its daily limit"
+              runbook: docs/runbook.md#requotedailylossnear
+
+  - interval: 1m
+    input_series:
       - series: requote_coverage_ratio{instance="a", venue="bg", market="eth"}
         values: 0.9x9 0.2x20
     alert_rule_test:

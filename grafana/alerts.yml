@@ -110,6 +110,70 @@ groups:
           summary: "The hedge of {{ $labels.market }} is not catching up"
           runbook: docs/runbook.md#requoteunhedged
 
+      - alert: RequoteMarginHigh
+        expr: requote_margin_maintenance > 0 and requote_margin_maintenance > 0.5 * requote_margin_equity
+        for: 1m
+        labels: { severity: critical }
+        annotations:
+          summary: "Maintenance margin on {{ $labels.venue }} is over half of the equity"
+          runbook: docs/runbook.md#requotemarginhigh
+
+      - alert: RequoteLiquidationNear
+        expr: abs(requote_liquidation_price / requote_fair_price - 1) < 0.03
+        labels: { severity: critical }
+        annotations:
+          summary: "{{ $labels.market }} is within 3% of its liquidation price"
+          runbook: docs/runbook.md#requoteliquidationnear
+
+      - alert: RequoteMarginUnknown
+        expr: requote_margin_age_seconds > 90
+        for: 2m
+        labels: { severity: warning }
+        annotations:
+          summary: "The margin on {{ $labels.venue }} cannot be read"
+          runbook: docs/runbook.md#requotemarginunknown
+
+      - alert: RequoteAccountWarning
+        expr: requote_account_warnings > 0
+        for: 1m
+        labels: { severity: critical }
+        annotations:
+          summary: "{{ $labels.venue }} is short of margin or credit"
+          runbook: docs/runbook.md#requoteaccountwarning
+
+      - alert: RequoteForcedTrade
+        expr: increase(requote_forced_fills_total{kind!="delivery"}[15m]) > 0
+        labels: { severity: critical }
+        annotations:
+          summary: "The venue closed a position in {{ $labels.market }} by {{ $labels.kind }}"
+          runbook: docs/runbook.md#requoteforcedtrade
+
+      - alert: RequoteFundingUnread
+        expr: >-
+          increase(requote_reconciliations_total{query="funding", result="failed"}[15m]) > 0
+          unless ignoring (result)
+          increase(requote_reconciliations_total{query="funding", result="ok"}[15m]) > 0
+        for: 15m
+        labels: { severity: warning }
+        annotations:
+          summary: "Funding payments on {{ $labels.venue }} cannot be read"
+          runbook: docs/runbook.md#requotefundingunread
+
+      - alert: RequoteNotFlat
+        expr: requote_flatten{state="stopped"} == 1
+        labels: { severity: critical }
+        annotations:
+          summary: "{{ $labels.market }} could not be flattened"
+          runbook: docs/runbook.md#requotenotflat
+
+      - alert: RequoteDailyLossNear
+        expr: requote_portfolio_daily_loss_usd > 0.8 * requote_portfolio_daily_loss_limit_usd
+        for: 1m
+        labels: { severity: warning }
+        annotations:
+          summary: "{{ $labels.instance }} has lost over 80% of its daily limit"
+          runbook: docs/runbook.md#requotedailylossnear
+
       - alert: RequoteLowCoverage
         expr: avg_over_time(requote_coverage_ratio[5m]) < 0.5
         for: 10m

@@ -18,7 +18,8 @@ export const trading: Page = {
     'Profit and loss': [
       {
         title: 'Net P&L',
-        description: 'Realised and unrealised, after fees, in the currency that the legend names.',
+        description:
+          'Realised and unrealised, after fees and before funding, in the currency that the legend names.',
         unit: 'short',
         queries: { '{{market}} ({{currency}})': `sum by (market, currency) (requote_pnl{${MARKET}})` },
       },

@@ -6,7 +6,8 @@ import { type Families, type Labels, MARKET, VENUE } from './families.js';
 
 const ACTIONS = ['place', 'amend', 'cancel'];
 const CONNECTIONS = ['trading', 'market-data'];
-const QUERIES = ['snapshot', 'lookup'];
+const QUERIES = ['snapshot', 'lookup', 'funding'];
+const FORCED_KINDS = ['liquidation', 'deleveraging', 'delivery'];
 const RESULTS = ['ok', 'failed'];
 /** The refusals that alerts watch. */
 const WATCHED_REJECTS: readonly RejectReason[] = ['rate-limit', 'no-funds', 'not-authorised'];
@@ -28,6 +29,7 @@ export class EventCounters {
   private readonly reconnects: Counter;
   private readonly reloads: Counter;
   private readonly fills: Counter;
+  private readonly forcedFills: Counter;
   private readonly filledSize: Counter;
 
   constructor(families: Families) {
@@ -67,7 +69,7 @@ export class EventCounters {
     this.queries = families.counter(
       'reconciliations_total',
       [...VENUE, 'query', 'result'],
-      'Account snapshots and order lookups.',
+      'Account snapshots, order lookups and lists of funding payments.',
     );
     this.corrections = families.counter(
       'position_corrections_total',
@@ -81,6 +83,11 @@ export class EventCounters {
     );
     this.reloads = families.counter('config_reloads_total', ['result'], 'Attempts to reload the config.');
     this.fills = families.counter('fills_total', [...MARKET, 'side'], 'Fills booked.');
+    this.forcedFills = families.counter(
+      'forced_fills_total',
+      [...MARKET, 'kind'],
+      'Fills by which the venue closed our position.',
+    );
     this.filledSize = families.counter(
       'filled_size_total',
       [...MARKET, 'side'],
@@ -105,6 +112,7 @@ export class EventCounters {
       this.fills.inc({ ...labels, side }, 0);
       this.filledSize.inc({ ...labels, side }, 0);
     }
+    for (const kind of FORCED_KINDS) this.forcedFills.inc({ ...labels, kind }, 0);
     this.corrections.inc({ ...labels, cause: 'unexplained' }, 0);
   }
 
@@ -122,6 +130,8 @@ export class EventCounters {
         const labels = { venue, market: notice.market, side: notice.fill.side };
         this.fills.inc(labels);
         this.filledSize.inc(labels, Number(notice.fill.size));
+        if (notice.fill.forced)
+          this.forcedFills.inc({ venue, market: notice.market, kind: notice.fill.forced });
         break;
       }
       case 'hold':

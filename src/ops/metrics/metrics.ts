@@ -1,11 +1,12 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Notice } from '../../core/notice.js';
+import { summarisePortfolio } from '../figures.js';
 import { EventCounters } from './event-counters.js';
 import { Families, type Family } from './families.js';
 import { Markouts } from './markouts.js';
 import { ProcessMetrics } from './process.js';
 import type { MeasuredHold, MeasuredMarket, MetricsSource } from './source.js';
-import { marketGauges, venueGauges } from './state-gauges.js';
+import { marketGauges, portfolioGauges, venueGauges } from './state-gauges.js';
 
 const TICK_MS = 50;
 /** Notices that may wait for the next tick. Any more are counted at once. */
@@ -18,6 +19,7 @@ export class Metrics {
   private readonly families = new Families();
   private readonly marketGauges = marketGauges(this.families);
   private readonly venueGauges = venueGauges(this.families);
+  private readonly portfolioGauges = portfolioGauges(this.families);
   private readonly counters = new EventCounters(this.families);
   private readonly markouts = new Markouts(this.families);
   private readonly process = new ProcessMetrics(this.families);
@@ -85,6 +87,7 @@ export class Metrics {
     this.sliceEndsAtMs = performance.now() + SLICE_MS;
     this.countQueued();
     this.process.collect();
+    this.collectPortfolio();
     this.collectVenues();
     await this.collectMarkets();
 
@@ -95,6 +98,12 @@ export class Metrics {
       texts.push(await registry.getSingleMetricAsString(name));
     }
     return `${texts.join('\n')}\n`;
+  }
+
+  private collectPortfolio(): void {
+    const status = this.source.status?.();
+    this.portfolioGauges.reset();
+    if (status) this.portfolioGauges.set({}, summarisePortfolio(status));
   }
 
   private collectVenues(): void {

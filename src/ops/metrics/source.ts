@@ -1,10 +1,11 @@
 import type { Hold } from '../../core/hold.js';
-import type { AccountStatus, MarketStatus } from '../../core/status.js';
+import type { AccountStatus, MarketStatus, PortfolioStatus } from '../../core/status.js';
 
 /** What metrics read of the engine. */
 export interface MetricsSource {
   readonly markets: ReadonlyMap<string, MeasuredMarket>;
   readonly accounts: ReadonlyMap<string, { status(): AccountStatus }>;
+  status?(): PortfolioStatus;
 }
 
 /** A market that the engine does not have, because its venue gives no rules for it. */

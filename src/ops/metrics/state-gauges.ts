@@ -1,22 +1,10 @@
 import type { Gauge } from 'prom-client';
-import type { AccountStatus, MarketStatus, SideStatus } from '../../core/status.js';
+import type { AccountStatus, MarketStatus, PortfolioSummary, SideStatus } from '../../core/status.js';
 import { SIDES } from '../../core/units/side.js';
 import { settlementCurrency } from '../../core/venue/instrument.js';
 import { type Families, type Labels, MARKET, VENUE } from './families.js';
-
-/** A series' own labels and its value. One without a value is left out of the scrape. */
-type Reading = readonly [labels: Labels, value: number | string | boolean | undefined];
-
-interface StateGauge<Status> {
-  readonly name: string;
-  readonly labels?: readonly string[];
-  readonly help: string;
-  read(status: Status): readonly Reading[];
-}
-
-function single(value: Reading[1]): Reading[] {
-  return [[{}, value]];
-}
+import { MARKET_MONEY, PORTFOLIO_MONEY, VENUE_MONEY } from './money-gauges.js';
+import { type Reading, type StateGauge, single } from './reading.js';
 
 function bySide(market: MarketStatus, read: (side: SideStatus) => number | undefined): Reading[] {
   return SIDES.map((side) => [{ side }, read(market.sides[side])]);
@@ -106,7 +94,7 @@ const MARKET_GAUGES: readonly StateGauge<MarketStatus>[] = [
   {
     name: 'pnl',
     labels: ['currency', 'part'],
-    help: 'Profit and loss by part. Fees paid are negative, so the parts add up to the net figure.',
+    help: 'Profit and loss by part. Fees paid are negative, so the parts add up to the net figure before funding.',
     read: pnlParts,
   },
 ];
@@ -154,7 +142,11 @@ export class StateGauges<Status> {
   }
 
   reset(): void {
-    for (const { gauge } of this.gauges) gauge.reset();
+    for (const { gauge } of this.gauges) {
+      gauge.reset();
+      // A gauge without labels is reset to 0, which would pass for a reading.
+      gauge.remove({});
+    }
   }
 
   /** Sets one gauge, for something that has no whole status. */
@@ -174,9 +166,13 @@ export class StateGauges<Status> {
 }
 
 export function marketGauges(families: Families): StateGauges<MarketStatus> {
-  return new StateGauges(families, MARKET, MARKET_GAUGES);
+  return new StateGauges(families, MARKET, [...MARKET_GAUGES, ...MARKET_MONEY]);
 }
 
 export function venueGauges(families: Families): StateGauges<AccountStatus> {
-  return new StateGauges(families, VENUE, VENUE_GAUGES);
+  return new StateGauges(families, VENUE, [...VENUE_GAUGES, ...VENUE_MONEY]);
+}
+
+export function portfolioGauges(families: Families): StateGauges<PortfolioSummary> {
+  return new StateGauges(families, [], PORTFOLIO_MONEY);
 }

@@ -1,8 +1,9 @@
 import { afterEach, beforeEach, describe, expect, it, onTestFinished, vi } from 'vitest';
 import type { Notice } from '../../../src/core/notice.js';
 import type { Outcome } from '../../../src/core/venue/commands.js';
+import type { VenueEvent } from '../../../src/core/venue/events.js';
 import { Metrics } from '../../../src/ops/metrics/metrics.js';
-import { startRig } from '../../support/rig.js';
+import { createRig, startRig } from '../../support/rig.js';
 
 // A scrape yields with the real setImmediate, whatever the clock does.
 beforeEach(() => void vi.useFakeTimers());
@@ -60,6 +61,49 @@ describe('the metrics of a running bot', () => {
       [`position_corrections_total{${FM},cause=unexplained}`]: 0,
       'config_reloads_total{result=failed}': 0,
     });
+  });
+
+  it('give margin and funding once they are known, and leave out what is not', async () => {
+    const metrics = createMetrics();
+    let emit: (event: VenueEvent) => void;
+    const rig = await createRig({
+      venues: { fm: 'finery' },
+      observe: (notice) => metrics.observe(notice),
+      wrapAdapter: (adapter, _venue, context) => {
+        emit = context.emit;
+        return adapter;
+      },
+    });
+    metrics.attach(rig.engine);
+    const matching = async (pattern: RegExp) =>
+      Object.fromEntries(Object.entries(await scrape(metrics)).filter(([name]) => pattern.test(name)));
+    expect(await matching(/^portfolio/)).toEqual({ portfolio_uncounted_markets: 1 });
+    await rig.start();
+    await rig.until(() => rig.service.ready);
+    expect(await matching(/^(margin|funding|leverage|liquidation)/)).toEqual({});
+
+    const { symbol } = rig.sim();
+    emit({
+      type: 'margin',
+      pool: 'USD',
+      currency: 'USD',
+      symbols: [symbol],
+      equity: 900,
+      free: 700,
+      maintenance: 50,
+    });
+    emit({ type: 'funding', payment: { symbol, id: '1', amount: '-2.5', timeMs: Date.now() } });
+    await rig.advance(100);
+    expect(await scrape(metrics)).toMatchObject({
+      'margin_free{venue=fm,pool=USD,currency=USD}': 700,
+      [`funding{${FM},currency=USD}`]: -2.5,
+      [`total_pnl{${FM},currency=USD}`]: -2.5,
+      portfolio_pnl_usd: -2.5,
+    });
+    expect(Object.values(await matching(/^pnl/))).toEqual([0, 0, 0]);
+    rig.engine.setMode('fm', 'paused', 'so that the wait is cheap');
+    await rig.advance(91_000);
+    expect(Object.keys(await matching(/^margin/))).toEqual(['margin_age_seconds{venue=fm,pool=USD}']);
   });
 
   it('mark a fill out against the fair price at each horizon', async () => {
