@@ -18,6 +18,7 @@ const SAMPLE_MS = 250;
 const MIN_SLEEP_MS = 1;
 /** The clock jumps over a gap in the data once this much of it has passed. Every quote is long gone. */
 const MAX_IDLE_MS = 600_000;
+const NOTED_GAP_MS = 3_600_000;
 
 export interface Delays extends Latencies {
   /** Whether the core sees each event as late as its recorder did. It does unless this is false. */
@@ -31,7 +32,7 @@ export class Replay {
   /** By market id, in the config's order. */
   readonly lanes = new Map<string, Lane>();
   readonly portfolio: Portfolio;
-  /** Halts and strategy errors, once for each market and kind. */
+  /** Halts and strategy errors, once for each market and kind, and the first long gap. */
   readonly incidents = new Map<string, string>();
   /** The first of each market. */
   readonly strategyErrors = new Map<string, string>();
@@ -101,6 +102,7 @@ export class Replay {
   /** Ends the present moment and does all that falls due before `untilMs`. On a tie the market goes first. */
   private advanceTo(untilMs: number): void {
     const { timeline } = this;
+    if (untilMs - timeline.nowMs > NOTED_GAP_MS) this.noteGap(untilMs);
     const lastMs = Math.min(untilMs, timeline.nowMs + MAX_IDLE_MS);
     do {
       this.endMoment();
@@ -158,6 +160,15 @@ export class Replay {
     } else if (notice.type === 'mode' && notice.mode === 'halted') {
       this.noteIncident(notice.market, 'halted', notice.why);
     }
+  }
+
+  private noteGap(untilMs: number): void {
+    if (this.incidents.has('gap')) return;
+    const [from, to] = [this.nowMs, untilMs].map((ms) => new Date(ms).toISOString());
+    this.incidents.set(
+      'gap',
+      `Warning: there is no data from ${from} to ${to}, and any position is held through that. Look for a missing file or a wrong time.`,
+    );
   }
 
   private noteIncident(market: string, verb: string, detail: string): void {

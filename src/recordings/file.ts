@@ -86,13 +86,22 @@ class FileParser {
       if (this.titles.push(line.slice(0, 400)) >= MAX_TITLE_LINES) throw this.noLayout();
       return;
     }
-    // Rows above the first that has a known shape are damaged rows, or lie under a header that we do not know.
-    const isGuess = search.found === 'data' && this.titles.some((title) => /([,;\t|].*){4}/.test(title));
-    if (isGuess) throw this.noLayout();
     const symbol = search.header.exchange ? symbolInName(this.source.file, this.source.member) : '';
     this.rows = new RowReader(search.header, symbol, this.options);
     this.rows.preview(chunk);
-    if (search.found === 'data') this.rows.read(line, records);
+    if (search.found === 'header') return;
+    this.checkRowsAbove(this.rows);
+    this.rows.read(line, records);
+  }
+
+  /** Above the first row of a known shape may stand a title, but no damaged row and no header that we do not know. */
+  private checkRowsAbove(rows: RowReader): void {
+    const index = this.titles.findIndex((title) => title.split(/[,;\t|]/).length > 4 && /\w/.test(title));
+    const suspect = this.titles[index];
+    if (suspect === undefined) return;
+    this.lineNumber = index + 1;
+    if (/^\W*\d/.test(suspect)) rows.read(suspect, []);
+    throw this.noLayout();
   }
 
   private noLayout(): InputError {

@@ -136,6 +136,7 @@ describe('a backtest', () => {
     ]);
     const { result } = await runOn(configText({ instrument: RULES }), [quotes, prints]);
     expect(result.position).toBe('0.1');
+    expect(result.notes[0]).toContain('no data from 2026-01-01T00:01:30.000Z to 2027');
     expect(result.markets[0]?.holds['stale-book']).toBeGreaterThan(0.99);
   });
 

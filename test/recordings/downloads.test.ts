@@ -168,6 +168,7 @@ describe("the exchanges' downloads", () => {
     ['<?xml version="1.0"?>\n<Error><Code>NoSuchKey</Code></Error>', 'an error from the download site'],
     [`${T},1,2,1,2,10,${T + 59_999},20,3,5,10,0`, 'holds candles'],
     ['instrument_name,trade_id,side,price,size,created_time', "OKX's layout"],
+    [`${aggRow(1, 0).replace('140.5', 'x')}\n${aggRow(2, 0)}`, 'data:1: price "x" is not a number'],
     ['when,what,much\n1,2,3', 'the header "when,what,much" is of no known layout'],
     [AGG.replace(',quantity', ''), 'the header lacks quantity'],
     ['{"e":"trade"}', "not a message of Bybit's book"],
