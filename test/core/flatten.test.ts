@@ -95,6 +95,32 @@ describe('flatten', () => {
     expect([takes(desk), desk.open.size]).toEqual([[], 0]);
   });
 
+  it('hedges a fill that races the cancels of a maker account', () => {
+    const desk = long({ a: { ...plain.a, hedge }, h: {} }, { makerOnly: true });
+    desk.engine.flatten(undefined, 'asked');
+    desk.engine.run();
+    const slowCancels = desk.unanswered.splice(0);
+    desk.pass(300).fill(desk.resting('bid')[0], 1);
+    desk.unanswered.push(...slowCancels);
+    expect(trade(desk, [5]).positions).toEqual({ a: 3, h: -3 });
+    expect(['a', 'h'].map((id) => desk.status(id).flatten.state)).toEqual(['flat', 'flat']);
+  });
+
+  it('does not wait out the long pause that the fall itself began', () => {
+    const risk = { maxDailyLoss: '10', onLossLimit: 'flatten', pauseMs: 300_000 };
+    const desk = long({ a: { ...plain.a, risk } });
+    desk.book(970);
+    expect(trade(desk, [5]).status()).toMatchObject({ mode: 'halted', position: '0' });
+  });
+
+  it('takes no price cap from a spike', () => {
+    const desk = long(plain);
+    desk.book(900);
+    desk.engine.flatten('a', 'asked', 10);
+    desk.pass(600).book(1000);
+    expect(takes(trade(desk, [5])).map(({ price }) => price)).toEqual(['999']);
+  });
+
   it('makes a loss limit a stop-loss', () => {
     const desk = long({ a: { ...plain.a, risk: { maxDailyLoss: '10', onLossLimit: 'flatten' } } });
     desk.book(990);

@@ -90,6 +90,12 @@ export class Hedge implements Hedging {
     return this.outlet?.ready === true;
   }
 
+  get stillClosing(): boolean {
+    return this.members.some(
+      ({ control: { closing }, records }) => closing && (closing.goal === 'position' || !records.empty),
+    );
+  }
+
   /** Why this market must not take its sources' hedges, if they trade another asset. */
   get mismatch(): string | undefined {
     const other = this.sources.find(({ market }) => differentAssets(market, this.market))?.market;

@@ -16,6 +16,8 @@ export interface Hedging {
   readonly largestHedge: Qty;
   /** Whether the market that takes this one's hedges can trade. */
   readonly outletReady: boolean;
+  /** Whether a member that is getting flat may yet trade, and so leave more to hedge. */
+  readonly stillClosing: boolean;
   /** How much this market may quote on one side under `maxUnhedged`. Undefined without that limit. */
   room(side: Side): Qty | undefined;
   /** The hedge that is due on this market. */

@@ -298,7 +298,7 @@ export class Market {
       closureOf(this.grid.instrument, account.clock) ??
       this.planner.refusals.closure(account.clock.monotonicMs());
     if (closure !== undefined) return { code: 'not-tradable', detail: closure };
-    return this.breakers.hold ?? this.prices.problem();
+    return (control.closing ? this.breakers.holdWhileClosing : this.breakers.hold) ?? this.prices.problem();
   }
 
   /** How much may fill on one side before a limit is passed. A hedge only lessens what is unhedged. */
@@ -358,7 +358,8 @@ export class Market {
   private remainder({ goal }: Flatten): Remainder {
     const { holdings, orders, settledAtMs } = this.records;
     const amount = goal === 'position' ? holdings.position : this.hedging.unhedged;
-    const unsettled = orders.all.length > 0 || this.account.clock.monotonicMs() < settledAtMs;
+    const groupBusy = goal === 'unhedged' && this.hedging.stillClosing;
+    const unsettled = groupBusy || orders.all.length > 0 || this.account.clock.monotonicMs() < settledAtMs;
     // A market with nothing to close needs no price, only a position that the venue has confirmed.
     const hold = amount === 0n && this.life.trading ? undefined : this.obstacle()?.detail;
     return {

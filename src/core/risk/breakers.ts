@@ -4,6 +4,8 @@ import type { RateCeiling, RiskSettings } from '../settings.js';
 import type { RejectReason } from '../venue/index.js';
 
 const JUMP_WINDOW_MS = 1000;
+/** After a jump, the price has to hold for this long before a position is closed at it. */
+const CALM_MS = 2000;
 
 /** Pauses that end by themselves. */
 export class Breakers {
@@ -14,12 +16,20 @@ export class Breakers {
   private older = 0;
   private newer = 0;
   private sampledAtMs = Number.NEGATIVE_INFINITY;
+  private jumpedAtMs = Number.NEGATIVE_INFINITY;
 
   constructor(private readonly clock: Clock) {}
 
   get hold(): Hold | undefined {
     if (this.tripped && this.clock.monotonicMs() >= this.tripped.untilMs) this.tripped = undefined;
     return this.tripped?.hold;
+  }
+
+  /** A pause protects quotes, and can outlast an attempt to get flat. That waits only for the venue, or a spike. */
+  get holdWhileClosing(): Hold | undefined {
+    const { hold } = this;
+    const spiking = this.clock.monotonicMs() - this.jumpedAtMs < CALM_MS;
+    return spiking || hold?.code === 'venue-alert' ? hold : undefined;
   }
 
   trip(hold: Hold, pauseMs: number): void {
@@ -56,6 +66,7 @@ export class Breakers {
     }
     const jumpBps = Math.max(Math.abs(fair / this.older - 1), Math.abs(fair / this.newer - 1)) * 10_000;
     if (jumpBps <= maxJumpBps) return;
+    this.jumpedAtMs = nowMs;
     this.trip({ code: 'price-jump', detail: `the fair price jumped ${jumpBps.toFixed(0)} bps` }, pauseMs);
   }
 
