@@ -54,6 +54,22 @@ describe('margin', () => {
     expect(counts(desk.pass(300))).toEqual([2, 2]);
   });
 
+  it('counts the position once, though the first reading came before it was known', () => {
+    const desk = deskWith({});
+    const reading = { pool: 'USD', currency: 'USD', symbols: ['a'], equity: 1000, free: 400, maintenance: 0 };
+    desk.start({ a: { quote: ladder(3) } });
+    desk.positions.a = 6;
+    desk.account.handle({ type: 'leverage', symbol: 'a', leverage: 10 });
+    desk.account.handle({ type: 'margin', ...reading });
+    expect(counts(desk.pass(3000))).toEqual([3, 3]);
+  });
+
+  it('does not lift a reduce-only that a person has asked for too', () => {
+    const desk = report(deskWith({ a: { quote: ladder(1) } }), 1000, { maintenance: 900 });
+    desk.engine.setMode('a', 'reduce-only', 'asked');
+    expect(report(desk, 1000).status()).toMatchObject({ mode: 'reduce-only', modeWhy: 'asked' });
+  });
+
   it('keeps room for hedges', () => {
     const hedge = { market: 'h', maxUnhedged: '3', maxSlippageBps: 0 };
     expect(counts(report(deskWith({ a: { quote: ladder(3), hedge }, h: {} }, { maxUsed: 1 }), 520))).toEqual([

@@ -18,6 +18,8 @@ const REDUCING = 'margin.maxMaintenance was passed';
 export class Margin {
   /** Held by positions and orders that are not our markets'. */
   private heldByOthers = 0;
+  /** Symbols whose part of `heldByOthers` could not be told at the last reading, as at the start. */
+  private unknown: readonly string[] = [];
   private readAtMs = 0;
   private sampledAtMs = 0;
   private peak = { held: 0, atMs: 0 };
@@ -36,6 +38,7 @@ export class Margin {
     this.readAtMs = nowMs;
     this.sampleHeld(nowMs);
     this.heldByOthers = Math.max(0, reading.equity - reading.free - this.peak.held);
+    this.unknown = reading.symbols.filter((symbol) => !isKnown(this.marketOf(symbol)));
   }
 
   tick(nowMs: number): void {
@@ -45,14 +48,18 @@ export class Margin {
   /** Notes the most margin that our own orders and positions have held lately. */
   private sampleHeld(nowMs: number): void {
     this.sampledAtMs = nowMs;
-    let held = 0;
-    for (const market of this.markets) {
-      const { orders, holdings } = market.records;
-      const [bid, ask] = [qtyToNumber(orders.exposure('bid')), qtyToNumber(orders.exposure('ask'))];
-      held +=
-        marginPerUnit(market) * bothSides({ position: qtyToNumber(holdings.position), bid, ask, orders: 0 });
-    }
+    const held = this.markets.reduce((sum, market) => sum + (isKnown(market) ? heldBy(market) : 0), 0);
     if (held >= this.peak.held || nowMs - this.peak.atMs > READING_LAG_MS) this.peak = { held, atMs: nowMs };
+  }
+
+  /** What a market turns out to hold was taken for others' until now, and would count twice. */
+  private recogniseOwn(): void {
+    this.unknown = this.unknown.filter((symbol) => {
+      const market = this.marketOf(symbol);
+      if (!market || !isKnown(market)) return true;
+      this.heldByOthers = Math.max(0, this.heldByOthers - heldBy(market));
+      return false;
+    });
   }
 
   /**
@@ -60,6 +67,7 @@ export class Margin {
    * sides count, and room is kept for hedges. Without it, only what no venue would accept is cut.
    */
   pool({ maxUsed }: MarginSettings): Pool<Market> {
+    this.recogniseOwn();
     const { equity, currency } = this.reading;
     const costs = new Map<Market, (stake: Stake) => number>();
     for (const market of this.markets) {
@@ -96,6 +104,16 @@ export class Margin {
     const figures = ageMs > STALE_MS ? undefined : { equity, free, maintenance };
     return { pool, currency, markets: this.markets.map(({ settings }) => settings.id), ageMs, figures };
   }
+}
+
+function isKnown(market: Market | undefined): boolean {
+  return market?.life.caughtUp === true && marginPerUnit(market) > 0;
+}
+
+function heldBy(market: Market): number {
+  const { orders, holdings } = market.records;
+  const [bid, ask] = [qtyToNumber(orders.exposure('bid')), qtyToNumber(orders.exposure('ask'))];
+  return marginPerUnit(market) * bothSides({ position: qtyToNumber(holdings.position), bid, ask, orders: 0 });
 }
 
 /** Where leverage or the price is unknown, the venue's refusals are the only limit. */

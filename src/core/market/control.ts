@@ -33,10 +33,12 @@ export class Control {
     return this.flatten?.working ? this.flatten : undefined;
   }
 
-  /** Returns whether that changed the mode. */
+  /** Returns whether that changed anything. */
   set(mode: Mode, why: string): boolean {
+    // The margin guard lifts only a reduce-only that has its own reason, so a person's has to replace that.
+    const takenOver = mode === 'reduce-only' && why !== this.why;
     // A halt keeps its first cause, and only a person's resume or reduce-only lifts it.
-    if (mode === this.mode || (this.mode === 'halted' && mode === 'paused')) return false;
+    if ((mode === this.mode && !takenOver) || (this.mode === 'halted' && mode === 'paused')) return false;
     this.mode = mode;
     this.why = why;
     if (mode === 'quoting' || mode === 'reduce-only') {
