@@ -222,8 +222,7 @@ export class Market {
     return agreed;
   }
 
-  onUnexplainedTrade(size: Qty, price: number): void {
-    this.hedging.onTraded(size, price);
+  onUnexplainedTrade(size: Qty): void {
     if (!this.trades || absQty(size) <= this.limits.maxPositionDifference) return;
     const why = `the venue's position differed from ours by ${formatQty(size)}, with no fill to explain it`;
     this.setMode('halted', why);

@@ -17,7 +17,8 @@ export interface Owner {
   readonly mark: number | undefined;
   readonly dialect: Pick<Dialect, 'settlesPositions' | 'hasFillHistory'>;
   readonly grid: Grid;
-  onUnexplainedTrade(size: Qty, price: number): void;
+  readonly hedging: { onTraded(size: Qty, price: number): void };
+  onUnexplainedTrade(size: Qty): void;
 }
 
 /** Brings the records in line with the venue. Returns false when another snapshot is needed to be sure. */
@@ -42,7 +43,9 @@ export function reconcile(records: Records, reading: Reading, owner: Owner): boo
     if (expiredMs >= 0 && expiredMs < DELIVERY_WAIT_MS && owner.dialect.hasFillHistory) return false;
     const settled = owner.dialect.settlesPositions || expiredMs >= 0;
     holdings.adopt(difference, price, settled ? 'settlement' : 'unexplained');
-    if (!settled) owner.onUnexplainedTrade(difference, price);
+    // Settling with a counterparty leaves us as exposed as we were. An expiry does not, so its hedge has to go.
+    if (!owner.dialect.settlesPositions) owner.hedging.onTraded(difference, price);
+    if (!settled) owner.onUnexplainedTrade(difference);
   }
 
   // The positions agree, so fills that an old order still waits for were booked without its name.
