@@ -1,5 +1,5 @@
 import { Account } from './account/account.js';
-import { dailyLossBreach, describePortfolio, notionalPool } from './account/portfolio.js';
+import { DailyLoss, describePortfolio, notionalPool } from './account/portfolio.js';
 import { deal } from './account/shares.js';
 import type { Budget } from './budget/budget.js';
 import type { Clock } from './clock.js';
@@ -40,6 +40,7 @@ export class Engine implements Surroundings {
   /** The markets that have started, by id. */
   readonly markets = new Map<string, Market>();
   readonly archive: Archive | undefined;
+  readonly dailyLoss: DailyLoss;
   fault: string | undefined;
   portfolio: PortfolioSettings = {};
   /** Whether any market has been given less than it wants. */
@@ -55,6 +56,7 @@ export class Engine implements Surroundings {
 
   constructor(private readonly parts: EngineParts) {
     this.archive = parts.archive;
+    this.dailyLoss = new DailyLoss(parts.clock);
   }
 
   addAccount(
@@ -74,6 +76,9 @@ export class Engine implements Surroundings {
   configure(configured: readonly MarketSettings[], portfolio = this.portfolio): void {
     this.portfolio = portfolio;
     this.configured = configured;
+    const unstarted = configured.filter(({ id }) => !this.markets.has(id));
+    if (portfolio.maxDailyLoss === undefined) this.dailyLoss.restart(this.markets.values());
+    else this.dailyLoss.restore(unstarted, this.archive);
     for (const [id, market] of this.markets) {
       const { venue, symbol } = market.settings;
       const settings = configured.find(
@@ -129,8 +134,9 @@ export class Engine implements Surroundings {
     for (const chosen of id === undefined ? known : [id]) {
       const market = this.markets.get(chosen);
       market?.control.update((attempt) => attempt.stop(`the market was set to ${mode}`));
-      if (market?.mode === 'halted' && (mode === 'quoting' || mode === 'reduce-only'))
-        this.forgiveDailyLoss();
+      const lifted = market?.mode === 'halted' && (mode === 'quoting' || mode === 'reduce-only');
+      // The day's loss counts afresh when a person resumes after it, or the halt would come straight back.
+      if (lifted && this.dailyLoss.breach(this.portfolio)) this.dailyLoss.restart(this.markets.values());
       if (market) market.setMode(mode, why);
       else if (mode !== 'paused' || this.awaitedModes.get(chosen)?.mode !== 'halted')
         this.awaitedModes.set(chosen, { mode, why });
@@ -170,7 +176,7 @@ export class Engine implements Surroundings {
   }
 
   status(): PortfolioStatus {
-    const status = describePortfolio([...this.markets.values()], this.portfolio);
+    const status = describePortfolio([...this.markets.values()], this.portfolio, this.dailyLoss.usd);
     const waiting = this.configured.filter((market) => !this.markets.has(market.id) && isTraded(market));
     return { ...status, uncounted: [...status.uncounted, ...waiting.map(({ id }) => id)] };
   }
@@ -233,21 +239,13 @@ export class Engine implements Surroundings {
 
   private checkDailyLoss(): void {
     if (this.portfolio.maxDailyLoss === undefined) return;
-    const markets = [...this.markets.values()].filter((market) => market.trades);
-    if (markets.every(({ mode }) => mode === 'halted')) return;
-    const breach = dailyLossBreach([...this.markets.values()], this.portfolio);
-    if (breach)
-      this.stopLoss(
-        markets.map(({ settings }) => settings.id),
-        breach,
-        this.portfolio.onLossLimit,
-      );
-  }
-
-  /** Counts the day's loss afresh when a person resumes after it, or the halt would come straight back. */
-  private forgiveDailyLoss(): void {
     const markets = [...this.markets.values()];
-    if (dailyLossBreach(markets, this.portfolio)) for (const { losses } of markets) losses.restart('alone');
+    this.dailyLoss.update(markets);
+    const breach = this.dailyLoss.breach(this.portfolio);
+    const traded = markets.filter((market) => market.trades);
+    if (!breach || traded.every(({ mode }) => mode === 'halted')) return;
+    const ids = traded.map(({ settings }) => settings.id);
+    this.stopLoss(ids, breach, this.portfolio.onLossLimit);
   }
 
   /** A source that cannot start is left out while its group has another, so that it holds up none of them. */

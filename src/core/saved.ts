@@ -22,6 +22,8 @@ export interface SavedMarket {
   readonly loss: SavedLoss | undefined;
   /** Of this market alone, for the limit over all markets. */
   readonly ownLoss?: SavedLoss | undefined;
+  /** What that came to, so that it counts before the market has started again. */
+  readonly dayLoss?: DayLoss | undefined;
   readonly funding?: SavedFunding | undefined;
   /** In the base asset. */
   readonly unhedged: DecimalText;
@@ -94,6 +96,12 @@ export interface SavedLoss {
   readonly peakPnl: number;
   /** The markets whose P&L these figures count, each with its last P&L. */
   readonly parts?: Readonly<Record<string, number>>;
+}
+
+/** Negative for a gain. */
+export interface DayLoss {
+  readonly day: number;
+  readonly usd: number;
 }
 
 export interface SavedOrder {

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { Desk, ladder } from './desk.js';
+import { Desk, instrument, ladder } from './desk.js';
 
 function deskWith(markets, limits) {
   const desk = new Desk({});
@@ -7,6 +7,8 @@ function deskWith(markets, limits) {
   desk.start(markets);
   return desk.pass(500);
 }
+
+const pair = { a: { quote: ladder(1, 6) }, b: { quote: ladder(1, 6) } };
 
 describe('limits over all markets', () => {
   it('halt ten markets that each lose less than their own limit, until a person resumes them', () => {
@@ -21,6 +23,51 @@ describe('limits over all markets', () => {
     );
     desk.engine.setMode(undefined, 'quoting', 'asked');
     expect(desk.pass(2000).open.size).toBe(20);
+  });
+
+  /** Today `a` has lost 60 and `b` has gained 60. */
+  function offsetting() {
+    const desk = deskWith(pair, { maxDailyLoss: '50' });
+    desk.fill(desk.resting('bid', 'a')[0], 6);
+    desk.fill(desk.resting('ask', 'b')[0], 6);
+    for (const id of ['a', 'b']) desk.book(989, id);
+    return desk.pass(3000);
+  }
+
+  it('go on counting the day of a market that a reload has dropped', () => {
+    const desk = offsetting();
+    const { lostToday } = desk.engine.status();
+    desk.configure({ a: pair.a });
+    expect([...desk.pass(3000).engine.markets.keys()]).toEqual(['a']);
+    expect([desk.status().mode, desk.engine.status().lostToday]).toEqual(['quoting', lostToday]);
+  });
+
+  it('count the day of a market that has yet to start again after a restart', () => {
+    const { markets } = offsetting().engine;
+    const desk = new Desk({});
+    const stored = ({ id }) => JSON.parse(JSON.stringify(markets.get(id).save()));
+    desk.engine.archive = { load: stored, hasFill: () => false };
+    desk.nowMs = 10_000;
+    desk.engine.run();
+    desk.engine.configure([], { maxDailyLoss: '50' });
+    desk.configure(pair);
+    desk.engine.setInstrument('a', instrument);
+    desk.positions.a = 6;
+    desk.book(989);
+    expect(desk.pass(3000).status().mode).toBe('quoting');
+  });
+
+  it('count both legs of a hedge while one is reconciling', () => {
+    const hedge = { market: 'h', maxUnhedged: '10', maxSlippageBps: 0 };
+    const desk = deskWith({ a: { ...pair.a, hedge }, h: {} }, { maxDailyLoss: '50' });
+    desk.fill(desk.resting('bid')[0], 6);
+    desk.fill(
+      desk.pass(50).sent.find(({ intent }) => intent === 'take'),
+      6,
+    );
+    desk.pass(200).engine.markets.get('h').onStreamBroken();
+    for (const id of ['a', 'h']) desk.book(985, id);
+    expect(desk.pass(3000).status().mode).toBe('quoting');
   });
 
   it('count an inverse contract in USD', () => {

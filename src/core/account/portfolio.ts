@@ -1,6 +1,8 @@
 /** Figures and limits over all markets, in USD. */
+import { type Clock, dayOf } from '../clock.js';
 import type { Market } from '../market/market.js';
-import type { PortfolioSettings } from '../settings.js';
+import type { Archive, DayLoss } from '../saved.js';
+import type { MarketSettings, PortfolioSettings } from '../settings.js';
 import type { PortfolioStatus } from '../status.js';
 import { qtyToNumber } from '../units/index.js';
 import { type Pool, type Stake, worstPosition } from './shares.js';
@@ -15,14 +17,45 @@ interface Valued {
   readonly size: number;
 }
 
-/** The breach in words, once the markets together have lost more today than the limit. */
-export function dailyLossBreach(
-  markets: readonly Market[],
-  { maxDailyLoss }: PortfolioSettings,
-): string | undefined {
-  const lost = sum(valued(markets), ({ market, money }) => market.losses.lostToday * money);
-  if (lost <= Number(maxDailyLoss ?? Number.POSITIVE_INFINITY)) return undefined;
-  return `all markets together lost ${Number(lost.toPrecision(6))} USD today, over risk.maxDailyLoss of ${maxDailyLoss}`;
+/**
+ * What all markets have lost today. One that has left, or has yet to start or to get a price, counts with its
+ * last figure: leaving out a gain would halt the others, and leaving out a loss would allow it twice.
+ */
+export class DailyLoss {
+  readonly byMarket = new Map<string, DayLoss>();
+
+  constructor(private readonly clock: Clock) {}
+
+  get usd(): number {
+    const today = dayOf(this.clock.wallMs());
+    return [...this.byMarket.values()].reduce((total, { day, usd }) => total + (day === today ? usd : 0), 0);
+  }
+
+  restore(configured: readonly MarketSettings[], archive: Archive | undefined): void {
+    for (const settings of configured) {
+      const loss = this.byMarket.get(settings.id) ?? archive?.load(settings)?.dayLoss;
+      if (loss) this.byMarket.set(settings.id, loss);
+    }
+  }
+
+  update(markets: readonly Market[]): void {
+    const day = dayOf(this.clock.wallMs());
+    for (const { market, money } of valued(markets))
+      this.byMarket.set(market.settings.id, { day, usd: market.losses.lostToday * money });
+  }
+
+  /** In words, if there is one. */
+  breach({ maxDailyLoss }: PortfolioSettings): string | undefined {
+    if (this.usd <= Number(maxDailyLoss ?? Number.POSITIVE_INFINITY)) return undefined;
+    const lost = Number(this.usd.toPrecision(6));
+    return `all markets together lost ${lost} USD today, over risk.maxDailyLoss of ${maxDailyLoss}`;
+  }
+
+  restart(markets: Iterable<Market>): void {
+    // A zero, unlike no figure, is not replaced by the stored one at the next reload.
+    for (const [id, { day }] of this.byMarket) this.byMarket.set(id, { day, usd: 0 });
+    for (const { losses } of markets) losses.restart('alone');
+  }
 }
 
 /** The limit holds if one side of every ladder fills, and is then hedged. */
@@ -36,16 +69,17 @@ export function notionalPool(markets: readonly Market[], maxGrossNotional: strin
   return { size: Number(maxGrossNotional), priced: true, costs, why };
 }
 
-export function describePortfolio(markets: readonly Market[], settings: PortfolioSettings): PortfolioStatus {
+export function describePortfolio(
+  markets: readonly Market[],
+  settings: PortfolioSettings,
+  lostUsd: number,
+): PortfolioStatus {
   const counted = valued(markets);
   const notional = ({ market, size }: Valued): number => qtyToNumber(market.records.holdings.position) * size;
   const known = new Set(counted.map(({ market }) => market));
   return {
     pnl: sum(counted, ({ market, money }) => market.records.holdings.ledger.pnl(market.mark ?? 0) * money),
-    lostToday:
-      settings.maxDailyLoss === undefined
-        ? undefined
-        : sum(counted, ({ market, money }) => market.losses.lostToday * money),
+    lostToday: settings.maxDailyLoss === undefined ? undefined : lostUsd,
     grossNotional: sum(counted, (entry) => Math.abs(notional(entry))),
     netNotional: sum(counted, notional),
     maxDailyLoss: settings.maxDailyLoss,

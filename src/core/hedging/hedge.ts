@@ -156,8 +156,8 @@ export class Hedge implements Hedging {
 
   groupPrices(): { steady: number; latest: number } | undefined {
     if (![...this.group.values()].every((member) => member?.market.life.caughtUp)) return undefined;
-    for (const { prices } of [this.market, ...this.members]) {
-      if (prices.fair !== undefined && prices.steady.value !== undefined)
+    for (const { prices, life } of [this.market, ...this.members]) {
+      if (life.trading && prices.fair !== undefined && prices.steady.value !== undefined)
         return { steady: prices.steady.value, latest: prices.fair };
     }
     return undefined;

@@ -26,7 +26,7 @@ export interface Hedging {
   pnls(kind: 'steady' | 'latest', price: number): Pnls;
   /** The group's funding that was booked on a later day than its own, in this market's currency. */
   lateFunding(price: number): number;
-  /** This market's prices, or another member's. Undefined until all members have caught up. */
+  /** The prices of a member that is trading, this market first. Undefined until all members have caught up. */
   groupPrices(): { readonly steady: number; readonly latest: number } | undefined;
   onTraded(size: Qty, price: number): void;
   /** This market cannot trade, so it takes no hedges. */

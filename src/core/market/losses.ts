@@ -55,10 +55,10 @@ export class Losses {
   check(risk: RiskSettings, portfolio: PortfolioSettings): string | undefined {
     const { prices, hedging, life, limits, control } = this.parts;
     const { fair, steady } = prices;
-    // A P&L with fills missing would show gains and losses never made, so none is taken unless it is trading.
     if (portfolio.maxDailyLoss === undefined) this.alone.restart();
-    else if (life.trading) this.followOwn();
+    else this.followOwn();
     if (!limits.onLosses) this.group.restart();
+    // A P&L with fills missing would show gains and losses never made, so none is taken unless it is trading.
     const checked = limits.onLosses && life.trading && control.mode !== 'halted';
     if (!checked || fair === undefined || steady.value === undefined) {
       this.group.skip();
@@ -81,7 +81,7 @@ export class Losses {
     return { loss: this.group.marks, ownLoss: this.alone.marks };
   }
 
-  /** Both legs of a hedge are valued together, or one that has lost its book would stop offsetting the other. */
+  /** Both legs of a hedge are valued together, or one that has lost its book or its link would stop offsetting the other. */
   private followOwn(): void {
     const prices = this.parts.hedging.groupPrices();
     if (!prices) return;

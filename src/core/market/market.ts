@@ -9,7 +9,7 @@ import { Breakers } from '../risk/breakers.js';
 import { checkStep, type Exposure, pastLimits, roomForQuotes } from '../risk/exposure.js';
 import type { Flatten, Remainder } from '../risk/flatten.js';
 import { closureOf, type Limits, limitsOf, positionRoom } from '../risk/limits.js';
-import type { Archive, SavedMarket } from '../saved.js';
+import type { Archive, DayLoss, SavedMarket } from '../saved.js';
 import { Planner } from '../scheduler/planner.js';
 import type { LossAction, MarketSettings, PortfolioSettings } from '../settings.js';
 import type { MarketStatus } from '../status.js';
@@ -48,6 +48,7 @@ export interface Surroundings {
   readonly archive: Archive | undefined;
   readonly fault: string | undefined;
   readonly portfolio: PortfolioSettings;
+  readonly dailyLoss: { readonly byMarket: ReadonlyMap<string, DayLoss> };
   /** Works out again how many levels each market may have. */
   shareOut(): void;
   stopLoss(ids: readonly string[], why: string, action: LossAction | undefined): void;
@@ -345,6 +346,7 @@ export class Market {
     return {
       mode: this.control.save(),
       ...this.losses.save(),
+      dayLoss: this.engine.dailyLoss.byMarket.get(this.settings.id),
       ...this.records.save(this.clear),
       ...this.hedging.save(),
     };
