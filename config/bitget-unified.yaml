@@ -23,4 +23,4 @@ markets:
     symbol: ETHUSDT
     strategy: { type: ladder, levels: 5, offsetBps: 4, stepBps: 2, size: 0.05 } # size in ETH
     requote: { toleranceBps: 0.5, afterFill: refill }
-    risk: { maxPosition: 1 }
+    risk: { maxPosition: 1, maxDailyLoss: 100 } # in ETH, and in USDT

@@ -21,6 +21,6 @@ markets:
     symbol: ETHUSDT
     strategy: { type: ladder, levels: 5, offsetBps: 4, stepBps: 2, size: 0.05 } # size in ETH
     requote: { toleranceBps: 0.5, afterFill: refill }
-    risk: { maxPosition: 1 }
+    risk: { maxPosition: 1, maxDailyLoss: 100 } # in ETH, and in USDT
     # Presets on every quote. On Classic each amend then takes two modifies:
     # options: { takeProfitBps: 50, stopLossBps: 100 }

@@ -22,7 +22,7 @@ markets:
     symbol: ETH_USDC-PERPETUAL # linear: sizes are in ETH
     strategy: { type: ladder, levels: 3, offsetBps: 6, stepBps: 3, size: 0.05 }
     requote: { toleranceBps: 1.5, afterFill: refill }
-    risk: { maxPosition: 0.5 }
+    risk: { maxPosition: 0.5, maxDailyLoss: 100 } # the loss is in USDC
 
   - id: btc
     venue: deribit
@@ -33,4 +33,4 @@ markets:
       # mmp: true # once Deribit has enabled market maker protection and its limits are set
     strategy: { type: ladder, levels: 2, offsetBps: 6, stepBps: 3, size: 100 }
     requote: { toleranceBps: 1.5, afterFill: refill }
-    risk: { maxPosition: 1000 }
+    risk: { maxPosition: 1000, maxDailyLoss: 0.001 } # the loss is in BTC

@@ -22,4 +22,4 @@ markets:
     options: { minSize: 0.01, makerFeeBps: 0 }
     strategy: { type: ladder, levels: 5, offsetBps: 4, stepBps: 2, size: 0.5 } # at most 30 levels
     requote: { toleranceBps: 0.5, afterFill: refill }
-    risk: { maxPosition: 20 } # unsettled ETH, over all counterparties
+    risk: { maxPosition: 20, maxDailyLoss: 500 } # unsettled ETH over all counterparties, and USD

@@ -23,4 +23,4 @@ markets:
     strategy: { type: ladder, levels: 3, offsetBps: 8, stepBps: 4, size: 0.05 }
     # The lowest tier pays for less than one amend a second, so small moves are let pass.
     requote: { toleranceBps: 2, afterFill: refill }
-    risk: { maxPosition: 0.5 }
+    risk: { maxPosition: 0.5, maxDailyLoss: 100 } # in ETH, and in USD

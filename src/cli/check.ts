@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import type { LoadedConfig } from '../config/load.js';
+import { configOption } from './config-option.js';
 
 interface CheckFlags {
   readonly config: string;
@@ -10,7 +11,7 @@ export function register(program: Command): void {
   program
     .command('check')
     .description('validate a config without connecting to anything')
-    .requiredOption('-c, --config <file>', 'the config file')
+    .addOption(configOption())
     .option('--json', 'print the resolved settings, without secrets')
     .action(check);
 }
@@ -18,9 +19,7 @@ export function register(program: Command): void {
 async function check({ config: file, json }: CheckFlags): Promise<void> {
   const { loadConfig } = await import('../config/load.js');
   const config = await loadConfig(file);
-  for (const { warning } of Object.values(config.venues)) {
-    if (warning) process.stderr.write(`warning: ${warning}\n`);
-  }
+  for (const warning of config.warnings()) process.stderr.write(`warning: ${warning}\n`);
   const lines = json
     ? [JSON.stringify(config.resolved, undefined, 2)]
     : [`${file} is valid.`, ...outline(config)];

@@ -1,11 +1,16 @@
 import {
+  type Alias,
+  Composer,
+  type CST,
   type Document,
   isAlias,
   isMap,
   isScalar,
   isSeq,
+  Lexer,
   LineCounter,
-  parseDocument,
+  Parser,
+  visit,
   type YAMLMap,
 } from 'yaml';
 import type { Problems } from './problems.js';
@@ -34,9 +39,13 @@ export interface ScalarNode {
   readonly text: string;
 }
 
-/** Bounds on what aliases may expand to. */
+/** Bounds on the document, and on what its aliases may expand to. */
 const MAX_NODES = 200_000;
 const MAX_DEPTH = 40;
+/** A long text counts as several values, or aliases could repeat it for gigabytes. */
+const CHARACTERS_PER_NODE = 100;
+const TOO_LARGE = `is too large: the limit is ${MAX_NODES} values, with aliases written out; use fewer`;
+const TOO_DEEP = `is nested too deep: the limit is ${MAX_DEPTH} levels; look for stray brackets, or an alias that holds itself`;
 
 /** YAML's own messages can quote the file, and with it a secret. */
 const SYNTAX_FAULTS: Readonly<Record<string, string>> = {
@@ -44,7 +53,6 @@ const SYNTAX_FAULTS: Readonly<Record<string, string>> = {
   BAD_INDENT: 'the indentation is off, or a bracket is not closed; line up the keys of one block',
   MISSING_CHAR: 'a quote, comma, colon or bracket is missing',
   BAD_DQ_ESCAPE: 'a backslash starts an escape inside double quotes; use single quotes',
-  MULTIPLE_DOCS: 'a second document starts here; remove the `---`',
   BLOCK_AS_IMPLICIT_KEY: 'a value holds `: `, or the next line is indented too far; quote it or line it up',
   MULTILINE_IMPLICIT_KEY: 'a key has no colon and space after it',
   TAG_RESOLVE_FAILED: 'a value starts with `!`; put it in quotes',
@@ -71,7 +79,9 @@ function plainSpaces(text: string): string {
 export function readDocument(text: string, problems: Problems): Node | undefined {
   const lines = new LineCounter();
   const source = hideBraces(plainSpaces(text.replace(/^\ufeff/, '').replace(/\r\n?/g, '\n')));
-  const document = parseDocument(source, { lineCounter: lines, prettyErrors: false, uniqueKeys: false });
+  const tokens = tokensOf(source, lines, problems);
+  const [document, second] = new Composer({ uniqueKeys: false }).compose(tokens, true, source.length);
+  if (!document) return undefined;
   const tags = document.warnings.filter((warning) => warning.code === 'TAG_RESOLVE_FAILED');
   // Later syntax errors are mostly echoes of the first.
   const [error] = [...document.errors, ...tags];
@@ -80,7 +90,40 @@ export function readDocument(text: string, problems: Problems): Node | undefined
     problems.add(lines.linePos(error.pos[0]).line, [], `is not valid YAML: ${fault}`);
     return undefined;
   }
-  return new TreeBuilder(document, lines, problems).build(document.contents, 1, 0);
+  if (second) {
+    const fault = 'is not valid YAML: a second document starts here; remove the `---`';
+    problems.add(lines.linePos(second.range[0]).line, [], fault);
+    return undefined;
+  }
+  return new TreeBuilder(aliasTargets(document), lines, problems).build(document.contents, 1, 0);
+}
+
+/** Stops at the first level too many. The library would read on until its stack ran out. */
+function* tokensOf(source: string, lines: LineCounter, problems: Problems): Generator<CST.Token> {
+  const parser = new Parser(lines.addNewLine);
+  lines.addNewLine(0);
+  for (const lexeme of new Lexer().lex(source)) {
+    yield* parser.next(lexeme);
+    // The parser's stack also holds the document and the value that is being read.
+    if (parser.stack.length > MAX_DEPTH + 2) {
+      problems.add(lines.linePos(parser.offset).line, [], TOO_DEEP);
+      throw problems.toError();
+    }
+  }
+  yield* parser.end();
+}
+
+/** Found in one pass, where the library would search the whole document at each use of an alias. */
+function aliasTargets(document: Document): Map<Alias, unknown> {
+  const anchors = new Map<string, unknown>();
+  const targets = new Map<Alias, unknown>();
+  visit(document, {
+    Node(_key, node): void {
+      if (isAlias(node)) targets.set(node, anchors.get(node.source));
+      else if (node.anchor) anchors.set(node.anchor, node);
+    },
+  });
+  return targets;
 }
 
 export function child(node: Node | undefined, key: PropertyKey): Node | undefined {
@@ -92,18 +135,18 @@ class TreeBuilder {
   private count = 0;
 
   constructor(
-    private readonly document: Document,
+    private readonly targets: ReadonlyMap<Alias, unknown>,
     private readonly lines: LineCounter,
     private readonly problems: Problems,
   ) {}
 
   build(source: unknown, line: number, depth: number): Node {
     if (++this.count > MAX_NODES || depth > MAX_DEPTH) {
-      this.problems.add(line, [], 'is too large or too deep; look for an alias that holds itself');
+      this.problems.add(line, [], depth > MAX_DEPTH ? TOO_DEEP : TOO_LARGE);
       throw this.problems.toError();
     }
     if (isAlias(source)) {
-      const target = source.resolve(this.document);
+      const target = this.targets.get(source);
       if (!target)
         this.problems.add(line, [], 'has an alias with no anchor; quote a value that starts with `*`');
       return this.build(target, line, depth + 1);
@@ -114,7 +157,7 @@ class TreeBuilder {
       return { kind: 'list', line, items };
     }
     if (!isScalar(source)) return { kind: 'scalar', line, value: null, text: '' };
-    const text = showBraces(source.source ?? '');
+    const text = this.textOf(source.source);
     return { kind: 'scalar', line, value: typeof source.value === 'string' ? text : source.value, text };
   }
 
@@ -122,7 +165,7 @@ class TreeBuilder {
     const entries = new Map<string, Node>();
     const merged: Node[] = [];
     for (const pair of source.items) {
-      const key = isScalar(pair.key) ? showBraces(pair.key.source ?? '') : '?';
+      const key = isScalar(pair.key) ? this.textOf(pair.key.source) : '?';
       const node = this.build(pair.value, this.lineOf(pair.key) ?? line, depth + 1);
       const earlier = entries.get(key);
       if (key === '<<') {
@@ -145,6 +188,11 @@ class TreeBuilder {
     for (const [key, node] of base.entries) {
       if (!entries.has(key)) entries.set(key, node);
     }
+  }
+
+  private textOf(source = ''): string {
+    this.count += Math.floor(source.length / CHARACTERS_PER_NODE);
+    return showBraces(source);
   }
 
   private lineOf(source: unknown): number | undefined {

@@ -4,6 +4,7 @@ import { type Block, Checker } from './checker.js';
 import type { Config, VenueConfig } from './config.js';
 import { CrossChecks } from './cross-checks.js';
 import { type Node, readDocument } from './document.js';
+import { environmentFor } from './env-file.js';
 import { type LoadedMarket, type MarketBlock, readMarket } from './market-block.js';
 import { readNotify } from './notify-block.js';
 import { pathFrom } from './paths.js';
@@ -11,9 +12,10 @@ import { type Path, Problems } from './problems.js';
 import { serviceSchema } from './schema.js';
 import type { Environment } from './variables.js';
 import { type Purpose, readVenue, type VenueBlock } from './venue-block.js';
+import { findWarnings } from './warnings.js';
 
 export interface LoadOptions {
-  /** The process's own by default. */
+  /** By default the process's own, over those of the `.env` beside the config. */
   readonly env?: Environment | undefined;
   /** `trade` by default. The others make missing credentials and variables acceptable. */
   readonly purpose?: Purpose | undefined;
@@ -31,6 +33,8 @@ export interface ParseOptions extends LoadOptions {
 /** A config whose strategies also tell their name, sizes and number of orders. */
 export interface LoadedConfig extends Config {
   readonly markets: readonly LoadedMarket[];
+  /** Settings that are legal and surely wrong, each with its file and line. */
+  warnings(): string[];
 }
 
 /** Rejects with one InputError that lists every problem, each with its file, line and remedy. */
@@ -39,7 +43,12 @@ export async function loadConfig(file: string, options: LoadOptions = {}): Promi
 }
 
 export async function parseConfig(text: string, options: ParseOptions): Promise<LoadedConfig> {
-  const { file, env = process.env, purpose = 'trade', sendsAlerts = purpose === 'trade' } = options;
+  const {
+    file,
+    env = await environmentFor(file),
+    purpose = 'trade',
+    sendsAlerts = purpose === 'trade',
+  } = options;
   const problems = new Problems(file);
   const document = readDocument(text, problems);
   if (!document) throw problems.toError();
@@ -72,7 +81,7 @@ export async function parseConfig(text: string, options: ParseOptions): Promise<
     venues: Object.fromEntries([...venues].map(([name, venue]) => [name, venue.resolved])),
     markets: markets.map((market) => market.resolved),
   });
-  return {
+  const config = {
     ...settings,
     notify,
     venues: venueConfigs(venues),
@@ -80,6 +89,7 @@ export async function parseConfig(text: string, options: ParseOptions): Promise<
     resolved: resolved as Block,
     secrets: [...checker.secrets],
   };
+  return { ...config, warnings: () => findWarnings(checker, config, markets) };
 }
 
 function venueNames(node: Node | undefined): string[] {

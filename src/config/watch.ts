@@ -1,5 +1,6 @@
 import { errorMessage, InputError } from '../input/error.js';
 import { readText } from '../input/text.js';
+import { readEnvFile, withEnvFile } from './env-file.js';
 import { type LoadedConfig, type LoadOptions, parseConfig } from './load.js';
 
 export type Reload =
@@ -12,15 +13,20 @@ export interface WatchOptions extends LoadOptions {
   readonly settleMs?: number | undefined;
 }
 
-/** The file's text, or why there is none. */
-type Content = string | InputError;
+/** A file's text, or why there is none. */
+type Text = string | InputError;
+
+interface Content {
+  readonly config: Text;
+  readonly envFile: Text;
+}
 
 const POLL_MS = 250;
 const SETTLE_MS = 750;
 
 /**
- * Follows a config file by its content. File events would lose it when an editor renames a new file over
- * it or Kubernetes swaps a symlink, and would fire in the middle of a write.
+ * Follows a config and its `.env` by their content. File events would lose a file when an editor renames
+ * another over it or Kubernetes swaps a symlink, and would fire in the middle of a write.
  *
  * The first settled reading is reported too, so that an edit made during start-up is not missed. It has
  * no difference from the running config otherwise.
@@ -81,8 +87,9 @@ export class ConfigWatcher {
     }
   }
 
-  private read(): Promise<Content> {
-    return readText(this.file).catch((error: unknown) => this.refusal(error));
+  private async read(): Promise<Content> {
+    const config = await readText(this.file).catch((error: unknown) => this.refusal(error));
+    return { config, envFile: await readEnvFile(this.file) };
   }
 
   private async report(content: Content): Promise<Reload> {
@@ -93,10 +100,11 @@ export class ConfigWatcher {
     return reload;
   }
 
-  private async parse(content: Content): Promise<Reload> {
-    if (typeof content !== 'string') return { kind: 'refused', error: content };
+  private async parse({ config, envFile }: Content): Promise<Reload> {
+    if (typeof config !== 'string') return { kind: 'refused', error: config };
     try {
-      return { kind: 'loaded', config: await parseConfig(content, { ...this.options, file: this.file }) };
+      const env = this.options.env ?? withEnvFile(envFile, process.env);
+      return { kind: 'loaded', config: await parseConfig(config, { ...this.options, env, file: this.file }) };
     } catch (error) {
       return { kind: 'refused', error: this.refusal(error) };
     }
@@ -109,6 +117,10 @@ export class ConfigWatcher {
 }
 
 function same(one: Content, other: Content | undefined): boolean {
+  return sameText(one.config, other?.config) && sameText(one.envFile, other?.envFile);
+}
+
+function sameText(one: Text, other: Text | undefined): boolean {
   return one instanceof InputError && other instanceof InputError
     ? one.message === other.message
     : one === other;

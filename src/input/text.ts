@@ -1,7 +1,7 @@
-import { readFile } from 'node:fs/promises';
 import { StringDecoder } from 'node:string_decoder';
 import { TextDecoder } from 'node:util';
 import { fileFault, InputError } from './error.js';
+import { readSmallFile } from './small-file.js';
 
 /** Turns a file's bytes into text, a chunk at a time. */
 export interface Decoder {
@@ -30,7 +30,7 @@ function decoderOf(encoding: string): Decoder {
 }
 
 export async function readText(file: string): Promise<string> {
-  const bytes = await readFile(file).catch((error: unknown) => {
+  const bytes = await readSmallFile(file).catch((error: unknown) => {
     throw new InputError(`${file}: cannot be read: ${fileFault(error)}`);
   });
   return decodeWhole(bytes, file);

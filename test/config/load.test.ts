@@ -130,7 +130,7 @@ describe('a faulty config', () => {
     [
       'the-key',
       variable('KEY'),
-      '5: venues.fm.credentials.key needs the environment variable KEY, which is not set; export it, or name a file in KEY_FILE',
+      '5: venues.fm.credentials.key needs the environment variable KEY, which is not set; export it, or name a file in KEY_FILE, or put it in .env beside the config',
     ],
   ])('names the line and remedy when %s becomes %s', async (from, to, message) => {
     expect(await refusal(parse(SAMPLE.replace(from, to)))).toBe(`bot.yaml:${message}`);

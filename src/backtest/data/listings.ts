@@ -1,3 +1,4 @@
+import { BASE_FEES } from '../../config/base-fees.js';
 import { isBlock } from '../../config/checker.js';
 import type { LoadedConfig } from '../../config/load.js';
 import type { LoadedMarket } from '../../config/market-block.js';
@@ -23,12 +24,6 @@ export interface Listing {
   /** The least `lagMs` at the start of its data. */
   readonly leastLagMs: number;
 }
-
-/** The base tier for perpetuals, on the venues whose fees a live bot reads from the account. */
-const BASE_FEES: Readonly<Record<string, Fees>> = {
-  bitget: { makerFeeBps: 2, takerFeeBps: 6 },
-  pacifica: { makerFeeBps: 1.5, takerFeeBps: 4 },
-};
 
 const PAIR = /^([A-Z0-9]+?)(?:[-_/]?(USD[TC]?|EUR)|[-_/]([A-Z]{3}))(?:$|[-_:])/;
 

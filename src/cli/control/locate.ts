@@ -2,6 +2,7 @@ import { dirname, resolve } from 'node:path';
 import { paperRuns } from '../../backtest/paper/runs.js';
 import { Checker } from '../../config/checker.js';
 import { readDocument } from '../../config/document.js';
+import { readEnvFile, withEnvFile } from '../../config/env-file.js';
 import { pathFrom } from '../../config/paths.js';
 import { Problems } from '../../config/problems.js';
 import { serviceSchema } from '../../config/schema.js';
@@ -30,7 +31,8 @@ type ServerSettings = ReturnType<typeof serverSchema.parse>;
 const SERVER_BLOCKS = [/^(dataDir|http):.*(\n[ #].*)*/gm, /^dataDir:.*/gm];
 
 /** Finds a running bot. There is no default address, so that a command cannot reach the wrong one. */
-export async function locate(options: TargetOptions, env: Environment): Promise<Target> {
+export async function locate(options: TargetOptions, real: Environment): Promise<Target> {
+  const env = options.config === undefined ? real : withEnvFile(await readEnvFile(options.config), real);
   const token = tokenFrom(env);
   const url = options.url === undefined ? undefined : checkedUrl(options.url);
   if (options.config === undefined) {
