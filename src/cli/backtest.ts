@@ -7,6 +7,7 @@ import { ProgressBar } from '../backtest/progress.js';
 import type { Run } from '../backtest/result.js';
 import { InputError } from '../input/error.js';
 import { readText } from '../input/text.js';
+import { configOption } from './config-option.js';
 import { cannotWrite, checkWritable, parseOutputName } from './outputs.js';
 import { tuneV8ForBacktest } from './v8-flags.js';
 
@@ -26,7 +27,7 @@ export function register(program: Command): void {
   program
     .command('backtest')
     .description('replay recorded market data through the bot on a virtual clock')
-    .requiredOption('-c, --config <file>', 'the config file; it needs no credentials')
+    .addOption(configOption('the config file; it needs no credentials'))
     .requiredOption(
       '--data <files...>',
       'files, zips or folders from Tardis, Binance, Bybit, Bitget or `record`',

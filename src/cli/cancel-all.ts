@@ -3,6 +3,7 @@ import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { Config } from '../config/config.js';
 import type { Sweep } from '../tools/cancel-all/sweeper.js';
 import { parseDuration } from './arguments.js';
+import { configOption } from './config-option.js';
 import { exitSoon, untilStopped } from './signals.js';
 
 interface CancelAllFlags {
@@ -23,7 +24,7 @@ export function register(program: Command): void {
   program
     .command('cancel-all')
     .description("halt the bot if it runs, cancel this instance's orders, and confirm that none is left")
-    .requiredOption('-c, --config <file>', 'the config file')
+    .addOption(configOption())
     .addOption(
       new Option('--timeout <time>', 'how long to keep trying')
         .argParser(parseTimeout)

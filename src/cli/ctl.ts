@@ -3,6 +3,7 @@ import { DEFAULT_SLIPPAGE_BPS } from '../core/risk/flatten.js';
 import { InputError } from '../input/error.js';
 import type { MarketDetail, ModeAction, ModeReply, Overview, ReloadReply } from '../ops/http/api.js';
 import { parseOneMarket, parseSlippage } from './arguments.js';
+import { findConfig, USUAL_CONFIG } from './config-option.js';
 import type { Target } from './control/locate.js';
 import { describeFlatten, describeMarket, describeOverview, plain } from './text/status.js';
 
@@ -37,7 +38,10 @@ export function register(program: Command): void {
     .command('ctl')
     .description('show or change what a running bot does')
     .addArgument(new Argument('<action>').choices(ACTIONS))
-    .option('-c, --config <file>', "the bot's config, which gives its address and token")
+    .option(
+      '-c, --config <file>',
+      `the bot's config, which gives its address and token (default: ${USUAL_CONFIG})`,
+    )
     .option('--url <url>', "the bot's address, such as http://127.0.0.1:9464")
     .option('--paper', 'the paper run, where a trading bot has the same dataDir')
     .option('--market <id>', 'one market instead of all', parseOneMarket)
@@ -60,7 +64,10 @@ export function register(program: Command): void {
         throw new InputError('only flatten trades; leave out --max-slippage-bps');
       }
       const { locate } = await import('./control/locate.js');
-      const target = await locate({ ...options, readOnly: action === 'status' }, process.env);
+      // With --url alone the bot may be another one, which must not be sent the token of this folder's.
+      const config =
+        options.config ?? (options.url === undefined ? findConfig('the bot with --url URL') : undefined);
+      const target = await locate({ ...options, config, readOnly: action === 'status' }, process.env);
       const { answer, text, failure } = await perform(target, action, options);
       process.stdout.write(`${options.json ? JSON.stringify(answer) : text}\n`);
       if (failure) throw new Error(failure);

@@ -6,6 +6,8 @@ import { errorCode, errorMessage, fileFault, InputError } from '../input/error.j
 import * as backtest from './backtest.js';
 import * as cancelAll from './cancel-all.js';
 import * as check from './check.js';
+import * as completion from './completion.js';
+import { requireUsualConfig } from './config-option.js';
 import * as ctl from './ctl.js';
 import * as demo from './demo.js';
 import * as init from './init.js';
@@ -34,6 +36,7 @@ const COMMANDS = [
   watchdog,
   notifyTest,
   sim,
+  completion,
 ];
 const EXIT_FAILURE = 1;
 const EXIT_BAD_INPUT = 2;
@@ -45,6 +48,7 @@ function createProgram(): Command {
     .description(description)
     .version(version)
     .showHelpAfterError('Add --help to see the usage.')
+    .hook('preAction', (_program, command) => requireUsualConfig(command))
     .exitOverride();
   for (const command of COMMANDS) command.register(program);
   return program;

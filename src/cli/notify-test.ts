@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import { InputError } from '../input/error.js';
+import { configOption } from './config-option.js';
 
 interface NotifyTestFlags {
   readonly config: string;
@@ -9,7 +10,7 @@ export function register(program: Command): void {
   program
     .command('notify-test')
     .description("send a test message to each of the config's `notify` targets")
-    .requiredOption('-c, --config <file>', 'the config file')
+    .addOption(configOption())
     .action(notifyTest);
 }
 

@@ -1,8 +1,10 @@
 /** Files and folders that a command is about to write. */
+
 import { access, constants, mkdir, stat } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { InvalidArgumentError } from 'commander';
 import { errorCode, fileFault, InputError } from '../input/error.js';
+import type { LogOptions } from '../ops/log.js';
 
 /** In `--html --json`, the second option would be taken for the file's name. */
 export function parseOutputName(text: string): string {
@@ -37,4 +39,9 @@ export async function prepareFolder(folder: string, setting: 'dataDir' | '--out'
     const fault = errorCode(error) === 'EEXIST' ? 'it is a file; name a folder' : fileFault(error);
     throw new InputError(`${setting} ${folder}: cannot be written: ${fault}`);
   }
+}
+
+/** Readable lines for a person at a terminal, and JSON for a file or a program. */
+export async function logDestination(): Promise<LogOptions['destination']> {
+  return process.stdout.isTTY ? (await import('./text/log-lines.js')).readableLog() : 'stdout';
 }

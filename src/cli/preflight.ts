@@ -2,6 +2,7 @@ import { open } from 'node:fs/promises';
 import { type Command, InvalidArgumentError } from 'commander';
 import { InputError } from '../input/error.js';
 import { parseOneMarket } from './arguments.js';
+import { configOption } from './config-option.js';
 import { cannotWrite, parseOutputName } from './outputs.js';
 import { exitSoon, untilStopped } from './signals.js';
 
@@ -22,7 +23,7 @@ export function register(program: Command): void {
   program
     .command('preflight')
     .description('check keys, clock, account, markets and rate budget against the venues, sending no order')
-    .requiredOption('-c, --config <file>', 'the config file')
+    .addOption(configOption())
     .option('--trade', 'also place, amend and cancel one smallest order a venue; test environments only')
     .option(
       '--market <id>',

@@ -3,6 +3,7 @@ import type { Command } from 'commander';
 import type { Config, MarketConfig } from '../config/config.js';
 import { errorMessage, InputError } from '../input/error.js';
 import { parseDuration } from './arguments.js';
+import { configOption } from './config-option.js';
 import { parseOutputName, prepareFolder } from './outputs.js';
 import { runFolder } from './run-folder.js';
 import { type Ending, exitSoon, untilStopped } from './signals.js';
@@ -18,7 +19,7 @@ export function register(program: Command): void {
   program
     .command('record')
     .description("write the markets' books and trades to files for a backtest")
-    .requiredOption('-c, --config <file>', 'the config file')
+    .addOption(configOption())
     .option(
       '--out <folder>',
       'where to write (default: a new folder under dataDir/recordings)',

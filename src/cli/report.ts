@@ -7,6 +7,7 @@ import { errorCode, InputError } from '../input/error.js';
 import { isoMicros } from '../input/times.js';
 import type { FillFilter, JournalReader } from '../journal/reader.js';
 import { parseOneMarket } from './arguments.js';
+import { findConfig, USUAL_CONFIG } from './config-option.js';
 import { cannotWrite } from './outputs.js';
 
 interface ReportFlags {
@@ -27,7 +28,7 @@ export function register(program: Command): void {
   program
     .command('report')
     .description('print P&L, volume, fees and maker share by market and day, or export the fills')
-    .option('-c, --config <file>', 'the config file, whose dataDir holds the journal')
+    .option('-c, --config <file>', `the config, whose dataDir holds the journal (default: ${USUAL_CONFIG})`)
     .addOption(new Option('--data-dir <folder>', 'the folder that holds the journal').conflicts('config'))
     .option('--paper', 'read the latest paper run instead')
     .option('--market <id>', 'this market only', parseOneMarket)
@@ -61,9 +62,9 @@ async function report(flags: ReportFlags): Promise<void> {
 
 async function dataDirOf({ config, dataDir }: ReportFlags): Promise<string> {
   if (dataDir !== undefined) return dataDir;
-  if (config === undefined) throw new InputError('say which journal to read: -c FILE, or --data-dir FOLDER');
+  const file = config ?? findConfig('the journal with --data-dir FOLDER');
   const { loadConfig } = await import('../config/load.js');
-  return (await loadConfig(config, { purpose: 'offline' })).dataDir;
+  return (await loadConfig(file, { purpose: 'offline' })).dataDir;
 }
 
 function latestPaperRun(dataDir: string): string {

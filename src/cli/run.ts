@@ -5,7 +5,8 @@ import { paperFolder } from '../backtest/paper/runs.js';
 import type { Config } from '../config/config.js';
 import { InputError } from '../input/error.js';
 import type { BotOptions } from './bot.js';
-import { prepareFolder } from './outputs.js';
+import { configOption } from './config-option.js';
+import { logDestination, prepareFolder } from './outputs.js';
 import { runFolder } from './run-folder.js';
 import { exitSoon, untilStopped } from './signals.js';
 import { tuneV8 } from './v8-flags.js';
@@ -21,7 +22,7 @@ export function register(program: Command): void {
   program
     .command('run')
     .description('quote until SIGINT or SIGTERM, following the config as it is edited')
-    .requiredOption('-c, --config <file>', 'the config file')
+    .addOption(configOption())
     .option('--live', 'allow venues with `environment: live`, where orders are real')
     .addOption(
       new Option('--paper', 'quote on live data with simulated fills, and send no order').conflicts('live'),
@@ -46,7 +47,7 @@ async function run({ config: file, live, paper, latency }: RunFlags): Promise<vo
   const onPaper = paper ? await paperOptions(config, latency ?? DEFAULT_LATENCY_MS) : undefined;
   let listened = false;
   try {
-    const bot = new Bot({ config, file, load, logTo: 'stdout', ...onPaper });
+    const bot = new Bot({ config, file, load, logTo: await logDestination(), ...onPaper });
     if (onPaper) bot.log.info({ dataDir: onPaper.dataDir }, 'paper trading: no order is sent');
     await bot.run(untilStopped(), () => {
       listened = true;

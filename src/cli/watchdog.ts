@@ -1,6 +1,8 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { Reload } from '../config/watch.js';
 import { parseDuration } from './arguments.js';
+import { configOption } from './config-option.js';
+import { logDestination } from './outputs.js';
 import { exitSoon, untilStopped } from './signals.js';
 
 interface WatchdogFlags {
@@ -15,7 +17,7 @@ export function register(program: Command): void {
   program
     .command('watchdog')
     .description('watch a running service, and cancel its orders whenever it stops answering')
-    .requiredOption('-c, --config <file>', "the service's config file")
+    .addOption(configOption("the service's config file"))
     .option('--url <url>', "the service's address, if the config's `http` does not reach it", parseUrl)
     .addOption(
       new Option('--timeout <time>', 'how long the service may be silent')
@@ -38,7 +40,8 @@ async function watch({ config: file, url, timeout }: WatchdogFlags): Promise<voi
     ]);
   const config = await loadConfig(file);
   let { secrets } = config;
-  const log = createLogger({ level: config.log.level, secrets: () => secrets, destination: 'stdout' });
+  const destination = await logDestination();
+  const log = createLogger({ level: config.log.level, secrets: () => secrets, destination });
   const notifier = new Notifier(config.notify, {
     network: realNetwork,
     log,

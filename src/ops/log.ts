@@ -53,7 +53,7 @@ export function createLogger({ level, secrets = [], destination = 'stderr' }: Lo
   );
 }
 
-function standardStream(name: 'stdout' | 'stderr'): DestinationStream {
+export function standardStream(name: 'stdout' | 'stderr'): DestinationStream {
   const dest = name === 'stdout' ? 1 : 2;
   const stream = pino.destination({ dest, sync: false, maxLength: MAX_WAITING_BYTES });
   // A log that cannot be written, as on a full disk, is no reason to abandon resting orders.
