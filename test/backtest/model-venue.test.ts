@@ -49,6 +49,29 @@ function open(amend: Partial<AmendRules> = {}, more: Partial<Dialect> = {}) {
   };
 }
 
+it('never takes a reduce-only order past zero', () => {
+  const { venue, place } = open();
+  const position = () => venue.snapshot(['X']).positions[0].size;
+  const close = (side: Side, price: string) =>
+    venue.execute({
+      action: 'place',
+      id: 2,
+      symbol: 'X',
+      clientId: 'r',
+      intent: 'take',
+      reduceOnly: true,
+      side,
+      price,
+      size: '3',
+    });
+  place('101', '1', 'take');
+  close('bid', '102');
+  expect(position()).toBe('1');
+  close('ask', '99');
+  close('ask', '99');
+  expect(position()).toBe('0');
+});
+
 describe('the queue', () => {
   it('fills an order only once the size in front of it has traded', () => {
     const model = open();

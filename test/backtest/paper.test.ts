@@ -5,6 +5,7 @@ import { stringify } from 'yaml';
 import { backtest } from '../../src/backtest/backtest.js';
 import { PaperAdapter } from '../../src/backtest/paper/paper-adapter.js';
 import { loadConfig } from '../../src/config/load.js';
+import type { VenueEvent } from '../../src/core/venue/events.js';
 import { runCli, startCli } from '../support/cli.js';
 import { createRig } from '../support/rig.js';
 import { scratchFolder } from '../support/scratch-folder.js';
@@ -25,6 +26,44 @@ describe('paper trading', () => {
       expect(rig.sim().counters.orderRequests).toBe(0);
     },
   );
+
+  it("takes public figures from the venue, but none of the real account's money", async () => {
+    const rig = await createRig({ venues: { main: 'bitget' } });
+    let emit: (event: VenueEvent) => void;
+    const tapped = (driver) => ({
+      ...driver,
+      create: (context) => {
+        emit = context.emit;
+        return driver.create(context);
+      },
+    });
+    rig.crash();
+    await rig.recreate({ paperAdapter: (driver, context) => new PaperAdapter(tapped(driver), context, 20) });
+    await rig.start();
+    await rig.until(() => rig.service.ready && rig.status().coverage === 1);
+    const { symbol } = rig.sim();
+    emit({
+      type: 'margin',
+      pool: 'USDT',
+      currency: 'USDT',
+      symbols: [symbol],
+      equity: 1,
+      free: 0,
+      maintenance: 1,
+    });
+    emit({ type: 'leverage', symbol, leverage: 3 });
+    emit({ type: 'funding', payment: { symbol, id: '1', amount: '-5', timeMs: Date.now() } });
+    emit({ type: 'ticker', symbol, markPrice: 2512 });
+    expect(rig.status().markPrice).toBe(2512);
+    rig.setMid(2497);
+    await rig.until(() => rig.status().position === '1.5');
+    expect(rig.status()).toMatchObject({ funding: '0', leverage: undefined, mode: 'quoting' });
+    expect(rig.engine.accounts.get('main').status().margin).toEqual([]);
+
+    rig.engine.flatten(undefined, 'done');
+    await rig.until(() => rig.status().flatten.state === 'flat');
+    expect([rig.status().position, rig.sim().counters.orderRequests]).toEqual(['0', 0]);
+  });
 });
 
 describe('on a simulated venue over loopback', () => {

@@ -1,6 +1,6 @@
 import type { Clock } from '../../core/clock.js';
 import { estimateFee } from '../../core/position/fee.js';
-import { formatQty, parseQty, type Qty } from '../../core/units/qty.js';
+import { formatQty, minQty, parseQty, type Qty } from '../../core/units/qty.js';
 import { signed } from '../../core/units/side.js';
 import type {
   AmendCommand,
@@ -105,7 +105,10 @@ export class ModelVenue {
     if (intent === 'quote' && this.isFull(market, side)) {
       return refused('too-many-orders', 'the cap on open orders is reached');
     }
-    const order = this.create(command, clientId, parseQty(command.size));
+    const asked = parseQty(command.size);
+    const size = command.reduceOnly ? minQty(asked, -signed(side, market.position)) : asked;
+    if (size <= 0n) return refused('other', 'a reduce-only order would not have reduced the position');
+    const order = this.create(command, clientId, size);
     if (intent === 'quote') {
       this.rest(market, order);
     } else {

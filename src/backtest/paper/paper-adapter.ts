@@ -105,6 +105,7 @@ export class PaperAdapter implements Adapter {
         this.model.market(event.symbol)?.depth.lose();
         break;
       case 'book-confirmed':
+      case 'ticker':
       case 'alert':
         break;
       default:
