@@ -78,9 +78,9 @@ export function checkSizes({ id, strategy, risk }: LoadedMarket, grid: Grid, pri
 export function checkDistance(market: LoadedMarket, instrument: Instrument, touch: Touch): Check[] {
   const fair = (touch.bid + touch.ask) / 2;
   const limitBps = market.risk.maxDistanceBps;
-  const distances = quotesWhenFlat(market, instrument, touch).map(
-    ({ price }) => Math.abs(price / fair - 1) * 10_000,
-  );
+  const distances = quotesWhenFlat(market, instrument, touch)
+    .flat()
+    .map(({ price }) => Math.abs(price / fair - 1) * 10_000);
   const tooFar = distances.filter((bps) => bps > limitBps).length;
   if (tooFar === 0) return [];
   const detail = `${tooFar} of ${distances.length} quotes are past risk.maxDistanceBps of ${limitBps}, so they would be left out`;
@@ -88,8 +88,12 @@ export function checkDistance(market: LoadedMarket, instrument: Instrument, touc
   return [(tooFar === distances.length ? fail : warn)(`${market.id}: distance`, detail, remedy)];
 }
 
-/** None from a strategy that needs more than the touch, such as a warm-up or another market. */
-function quotesWhenFlat({ strategy, risk }: LoadedMarket, instrument: Instrument, touch: Touch): Level[] {
+/** The bids, then the asks. None from a strategy that needs more than the touch, such as a warm-up or another market. */
+export function quotesWhenFlat(
+  { strategy, risk }: LoadedMarket,
+  instrument: Instrument,
+  touch: Touch,
+): (readonly Level[])[] {
   try {
     const quotes = strategy?.create().quote({
       instrument,
@@ -100,7 +104,7 @@ function quotesWhenFlat({ strategy, risk }: LoadedMarket, instrument: Instrument
       levels: (side) => [[touch[side], 1]],
       market: () => undefined,
     });
-    return quotes && 'bids' in quotes ? [...quotes.bids, ...quotes.asks] : [];
+    return quotes && 'bids' in quotes ? [quotes.bids, quotes.asks] : [];
   } catch {
     return [];
   }

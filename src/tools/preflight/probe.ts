@@ -5,6 +5,7 @@ import { Budget } from '../../core/budget/budget.js';
 import type { Command, Outcome } from '../../core/venue/commands.js';
 import type { Dialect } from '../../core/venue/dialect.js';
 import type { VenueEvent } from '../../core/venue/events.js';
+import type { CreditLine, MarginEvent } from '../../core/venue/funds.js';
 import { systemClock } from '../../service/clock.js';
 import { withShare } from '../../service/limits.js';
 import type { Adapter, AdapterContext } from '../../venues/adapter.js';
@@ -36,12 +37,16 @@ export class Probe {
   readonly adapter: Adapter;
   dialect: Dialect;
   link = { up: false, detail: 'the venue did not answer' };
-  /** Hears every event that is not market data, a link change or an outcome. */
+  /** Hears every event that is not market data, funds, a link change or an outcome. */
   onAccountEvent: ((event: VenueEvent) => void) | undefined;
   /** By symbol, why its book was last lost. */
   readonly bookProblems = new Map<string, string>();
   /** Those that came while nobody listened to `onAccountEvent`. */
   readonly alerts = new Set<string>();
+  /** The latest of each: margin and leverage by symbol, and the credit lines. */
+  readonly margins = new Map<string, MarginEvent>();
+  readonly leverages = new Map<string, number | undefined>();
+  credit: readonly CreditLine[] | undefined;
   private readonly budget: Budget;
   private readonly books = new Map<string, Book>();
   private readonly outcomes = new Map<number, Outcome>();
@@ -124,6 +129,15 @@ export class Probe {
         break;
       case 'book-confirmed':
       case 'trade':
+        break;
+      case 'margin':
+        for (const symbol of event.symbols) this.margins.set(symbol, event);
+        break;
+      case 'leverage':
+        this.leverages.set(event.symbol, event.leverage);
+        break;
+      case 'credit':
+        this.credit = event.lines;
         break;
       case 'link':
         this.link = event;

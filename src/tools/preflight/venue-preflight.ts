@@ -3,9 +3,11 @@ import type { LoadedConfig } from '../../config/load.js';
 import type { LoadedMarket } from '../../config/market-block.js';
 import { Grid } from '../../core/units/grid.js';
 import type { Instrument } from '../../core/venue/instrument.js';
+import type { Snapshot } from '../../core/venue/queries.js';
 import type { Assumption, Observation } from '../../venues/assumption.js';
 import { checkClock, checkHoldings, failure, REACH_REMEDY } from './account-checks.js';
 import { checkBudget, type QuotedMarket } from './budget-check.js';
+import { checkCredit, checkFunding, checkMargin } from './funds-checks.js';
 import { checkBook, checkDistance, checkInstrument, checkSizes } from './market-checks.js';
 import { interruptible, Probe, type ProbeOptions, until } from './probe.js';
 import {
@@ -34,6 +36,7 @@ export interface VenuePlan extends Pick<ProbeOptions, 'network' | 'log'> {
 }
 
 const STREAM_WAIT_MS = 15_000;
+const FUNDS_WAIT_MS = 3000;
 
 /** Checks one account and its markets, in the order in which the bot would need them. */
 export class VenuePreflight {
@@ -103,6 +106,8 @@ export class VenuePreflight {
     checks.push(checkClock(probe.adapter.facts().clockOffsetMs), ...unread);
     for (const [market, instrument] of this.instruments) this.checkMarket(market, instrument);
     await this.checkAccountState();
+    for (const market of this.instruments.keys())
+      if (market !== plan.trial?.market) probe.adapter.unwatch(market.symbol);
     for (const alert of probe.alerts)
       checks.push(fail('alert', alert, 'the bot would stop quoting on this; remove its cause'));
   }
@@ -144,7 +149,6 @@ export class VenuePreflight {
         ...checkDistance(market, instrument, touch),
       );
     }
-    if (market !== this.plan.trial?.market) this.probe.adapter.unwatch(market.symbol);
   }
 
   private async checkAccountState(): Promise<void> {
@@ -157,9 +161,32 @@ export class VenuePreflight {
     const traded = this.traded.filter((market) => this.instruments.has(market));
     if (traded.length === 0) return;
     const symbols = traded.map(({ symbol }) => symbol);
+    let snapshot: Snapshot | undefined;
     await this.attempt('holdings', 'orders, positions and fills could not be read', async () => {
-      checks.push(...checkHoldings(await probe.adapter.snapshot(symbols, undefined), traded));
+      snapshot = await probe.adapter.snapshot(symbols, undefined);
+      checks.push(...checkHoldings(snapshot, traded));
     });
+    if (snapshot) await this.checkFunds(symbols, snapshot);
+  }
+
+  private async checkFunds(symbols: readonly string[], { positions }: Snapshot): Promise<void> {
+    const { probe, checks, plan } = this;
+    const told = (symbol: string): boolean => probe.margins.has(symbol) && probe.leverages.has(symbol);
+    await until(() => probe.credit !== undefined || symbols.every(told), FUNDS_WAIT_MS, plan.signal);
+    const markets = [...this.instruments]
+      .filter(([market]) => this.traded.includes(market))
+      .map(([market, instrument]) => ({
+        market,
+        instrument,
+        touch: probe.touch(market.symbol),
+        position: Number(positions.find(({ symbol }) => symbol === market.symbol)?.size ?? 0),
+        leverage: probe.leverages.get(market.symbol),
+      }));
+    const pools = [...new Set(probe.margins.values())];
+    checks.push(
+      ...(probe.credit ? checkCredit(markets, probe.credit) : checkMargin(markets, pools, plan.venue.margin)),
+      await interruptible(checkFunding(probe.adapter, symbols), plan.signal),
+    );
   }
 
   private async trade(): Promise<Trial | undefined> {

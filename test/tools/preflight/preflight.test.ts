@@ -24,6 +24,8 @@ describe.each(SIM_KINDS)('on %s', (kind) => {
       'pass eth: sizes',
       'pass rate budget',
       'pass holdings',
+      expect.stringMatching(/^(pass|skip) (margin|credit)$/),
+      expect.stringMatching(/^(pass|skip) funding$/),
     ]);
     expect(report.ok).toBe(true);
     expect(desk.sim.counters.orderRequests).toBe(0);
