@@ -8,6 +8,7 @@ import { type ClientIds, int64Ids } from '../client-ids.js';
 import { FillHistory } from '../fill-history.js';
 import { orMarketError, readRules } from '../unreadable-rules.js';
 import { Connection, type ConnectionListener } from './connection.js';
+import { Credit } from './credit.js';
 import { fineryDialect } from './dialect.js';
 import { Catalogue, toInstrument } from './instruments.js';
 import { Ledger } from './ledger.js';
@@ -144,7 +145,9 @@ export class FineryAdapter implements Adapter<FineryOptions> {
 
   private listener(): ConnectionListener {
     const isWatched = (symbol: string): boolean => this.marketData.watches(symbol);
+    const credit = new Credit({ log: this.context.log, emit: (event) => this.emit(event) });
     return {
+      onLimits: (text) => credit.onMessage(text),
       onConnected: () => this.marketData.onConnected(),
       onBook: (message) => this.marketData.onMessage(message),
       onReply: (message) => this.orders.onReply(message),

@@ -14,6 +14,8 @@ export interface ConnectionListener {
   onBook(message: readonly unknown[]): void;
   onOrderFeed(action: unknown, payload: unknown): void;
   onReply(message: JsonObject): void;
+  /** Gets the text unread, so that a fault in it puts no order or book in doubt. */
+  onLimits(text: string): void;
   /** `scope` is how much is in doubt. */
   onUnreadable(scope: 'books' | 'orders' | 'all', detail: string): void;
 }
@@ -22,6 +24,7 @@ export interface ConnectionListener {
 type Phase = 'down' | 'waiting' | 'binding' | 'up';
 
 const BOOK_MESSAGE = /^\s*\[\s*"[BF]"/;
+const LIMITS_MESSAGE = /^\s*\[\s*"L"/;
 const ORDER_MESSAGE = /^\s*(\[\s*"O"|\{)/;
 const PING_MS = 2_000;
 const SILENCE_MS = 8_000;
@@ -114,6 +117,10 @@ export class Connection {
       this.listener.onBook(readArray(parseJson(text), 'a book message'));
       return;
     }
+    if (LIMITS_MESSAGE.test(text)) {
+      this.listener.onLimits(text);
+      return;
+    }
     const message = parseLossless(text);
     if (!Array.isArray(message)) {
       this.listener.onReply(readObject(message, 'a message'));
@@ -135,6 +142,7 @@ export class Connection {
       if (this.context.access === 'trade') this.subscribe('bind', 'O');
       this.listener.onConnected();
       if (this.context.access === 'market-data') this.goUp();
+      else this.subscribe('bind', 'L');
     }
   }
 

@@ -22,6 +22,8 @@ export interface Deal {
   readonly price: Units;
   readonly size: Units;
   readonly maker: boolean;
+  /** Either side may be the one that was liquidated. */
+  readonly liquidation: boolean;
   readonly timeMs: number;
 }
 
@@ -39,6 +41,7 @@ export interface Listing {
 }
 
 const INTEGER = /^-?\d{1,20}$/;
+const LIQUIDATION_DEAL = 2n;
 const MAX_TIME_MS = 10n ** 13n;
 
 /** Integers become bigints. JSON.parse would round them silently above 2^53. */
@@ -95,6 +98,7 @@ export function readDeal(value: unknown): Deal {
     price: readWhole(row[13], "a deal's price", 1n),
     size: readWhole(row[14], "a deal's size", 1n),
     maker: readSide(row[12], "a deal's aggressor") !== order.side,
+    liquidation: row[21] === LIQUIDATION_DEAL,
     timeMs: Number(timeMs),
   };
 }

@@ -81,6 +81,7 @@ function readEntryDeal(value: unknown, order: Order, timeMs: number): Deal {
     price: readWhole(fields.price, "a deal's price", 1n),
     size: readWhole(fields.size, "a deal's size", 1n),
     maker: false,
+    liquidation: false,
     timeMs,
   };
 }

@@ -43,7 +43,7 @@ export class Reporter {
     };
   }
 
-  fill({ id, order, maker, timeMs, ...amounts }: Deal): Fill {
+  fill({ id, order, maker, liquidation, timeMs, ...amounts }: Deal): Fill {
     const price = fromUnits(amounts.price);
     const size = fromUnits(amounts.size);
     const feeBps = this.optionsOf(order.symbol)?.[maker ? 'makerFeeBps' : 'takerFeeBps'] ?? 0;
@@ -58,6 +58,7 @@ export class Reporter {
       fee: feeBps === 0 ? '0' : new Exact(price).times(size).times(feeBps).div(10_000).toFixed(),
       maker,
       timeMs,
+      ...(liquidation && !this.owns(order) && { forced: 'liquidation' }),
     };
   }
 }

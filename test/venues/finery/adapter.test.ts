@@ -293,3 +293,24 @@ describe('the connection', () => {
     expect([bot.network.openSockets(), bot.sim.counters.rateLimited]).toEqual([1, 0]);
   });
 });
+
+describe('credit', () => {
+  it.each(['objects', 'arrays', 'arrays-of-2021'])('follows limits whose rows are %s', async (limitRows) => {
+    const { sim, eventsOf } = await start({ switches: { limitRows } });
+    sim.setCreditLimit('5000', { counterpartyId: 77 });
+    await advance(100);
+    const { lines } = eventsOf('credit').at(-1);
+    expect(lines.map(({ counterparty }) => counterparty)).toEqual(['42', '77', '103']);
+    expect(lines[1]).toMatchObject({ enabled: true, limit: { currency: 'USD', size: 5000, used: 0 } });
+  });
+
+  it('marks a liquidation, on the feed and in history', async () => {
+    const { sim, adapter, eventsOf } = await start();
+    sim.exchange.forceFill(sim.exchange.placeManual(SYMBOL, 'buy', '2400', '1').id, LOTS);
+    sim.exchange.liquidate(SYMBOL);
+    await advance(5000);
+    const { fills } = await settled(adapter.snapshot([SYMBOL], undefined));
+    expect(fills.map(({ forced }) => forced)).toEqual([undefined, 'liquidation']);
+    expect(eventsOf('fill').map(({ fill }) => fill)).toEqual(fills);
+  });
+});
