@@ -4,7 +4,7 @@ import type { Settings } from './settings.js';
 export const ORDER_LIMIT = 'orders';
 export const QUERY_LIMIT = 'queries';
 export const SUBSCRIPTION_LIMIT = 'subscriptions';
-const LOG_LIMIT = 'transaction-log';
+export const LOG_LIMIT = 'transaction-log';
 const QUEUE_LIMIT = 'in-flight';
 
 export const TRANSACTION_LOG = 'private/get_transaction_log';

@@ -2,11 +2,13 @@ import { Decimal } from 'decimal.js';
 import type { Logger } from 'pino';
 import type { Instrument } from '../../core/venue/instrument.js';
 import { MarketError, type MarketSpec } from '../adapter.js';
+import { expiryOf } from '../deribit-json-rpc/names.js';
 import { optionFeeOf } from '../deribit-json-rpc/option-fee.js';
 import { orMarketError, unreadableRules, withoutRules } from '../unreadable-rules.js';
 import { ContractSize } from './contract-size.js';
 import { type Fields, FixError, tryReading } from './fix/fields.js';
 import { Tag } from './fix/tags.js';
+import { parseTime } from './fix/time.js';
 import type { Options } from './settings.js';
 
 /** `BTC-PERPETUAL`, `ETH_USDC-PERPETUAL`, `BTC-25DEC26-90000-C`. */
@@ -98,6 +100,7 @@ function readMarket(entry: Fields, { symbol, options }: MarketSpec<Options>): Ma
   const lot = contract.toSize(entry.positive(Tag.MinTradeVol));
   const tick = entry.positive(Tag.MinPriceIncrement);
   const tickSteps = readTickSteps(entry, tick);
+  const expiresAtMs = readExpiry(entry, symbol);
   const instrument: Instrument = {
     symbol,
     ...readAssets(symbol, entry.text(Tag.SecurityType)),
@@ -107,11 +110,19 @@ function readMarket(entry: Fields, { symbol, options }: MarketSpec<Options>): Ma
     minSize: lot,
     makerFeeBps: options.makerFeeBps,
     takerFeeBps: options.takerFeeBps,
+    ...(expiresAtMs === undefined ? {} : { expiresAtMs }),
     tradable: (entry.get(Tag.SecurityStatus) ?? ACTIVE) === ACTIVE,
   };
   const market = { instrument, contract, options };
   checkDisplaySize(market);
   return market;
+}
+
+/** A perpetual may carry a date too, so only a dated name has an expiry. */
+function readExpiry(entry: Fields, symbol: string): number | undefined {
+  const named = expiryOf(symbol);
+  const time = entry.get(Tag.MaturityTime)?.slice(0, 'HH:MM:SS'.length);
+  return named && (parseTime(`${entry.get(Tag.MaturityDate)}-${time}`) ?? named);
 }
 
 /** The currency tags do not tell inverse from linear. The name does: an inverse one names no quote. */

@@ -36,9 +36,8 @@ export function orderBody(command: Command, market: Market, validUntilMs: number
   const ids = field(Tag.ClOrdID, command.clientId) + field(Tag.DeribitLabel, command.clientId);
   if (command.intent === 'quote')
     return ids + terms + GOOD_TILL_CANCELLED + quoteInstructions(command, market);
-  return (
-    ids + terms + IMMEDIATE_OR_CANCEL + (market.options.reduceOnly ? field(Tag.ExecInst, REDUCE_ONLY) : '')
-  );
+  const reduceOnly = command.reduceOnly || market.options.reduceOnly;
+  return ids + terms + IMMEDIATE_OR_CANCEL + (reduceOnly ? field(Tag.ExecInst, REDUCE_ONLY) : '');
 }
 
 /** On Deribit OrigClOrdID holds the venue's id. The label is slower, and works before that is known. */

@@ -142,8 +142,8 @@ export class Orders {
   private checkUnit(command: PlaceCommand, order: OrderReport): OrderReport {
     const { context, markets } = this.parts;
     const difference = new Decimal(order.size).comparedTo(command.size);
-    if (difference === 0 || (difference < 0 && markets.require(order.symbol).options.reduceOnly))
-      return order;
+    const mayShrink = command.reduceOnly || markets.require(order.symbol).options.reduceOnly;
+    if (difference === 0 || (difference < 0 && mayShrink)) return order;
 
     markets.distrust(order.symbol);
     const detail = `an order for ${command.size} was acknowledged as ${order.size}, so the venue does not report sizes in contracts; check the position by hand`;

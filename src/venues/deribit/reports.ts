@@ -102,6 +102,8 @@ export class ReportReader {
   private readFills(fields: Fields, { instrument, contract }: Market, { filled, ...order }: Basics): Fill[] {
     const entries = fields.group(Tag.NoFills, Tag.FillExecID);
     const timeMs = parseTime(fields.get(Tag.TransactTime)) ?? this.clock.nowMs();
+    const liquidated = order.clientId === undefined && fields.get(Tag.IsLiquidation) === 'Y';
+    const whose = liquidated ? { ...order, forced: 'liquidation' as const } : order;
     const fills: Fill[] = [];
     let orderFilled = new Decimal(filled);
     for (const entry of entries.sort((left, right) => tradeSequence(left) - tradeSequence(right)).reverse()) {
@@ -110,7 +112,7 @@ export class ReportReader {
       const maker = entry.get(Tag.FillLiquidityInd) === MAKER;
       const fee = estimateFee(this.markets.withLatestFee(instrument), parseQty(size), price, maker);
       const id = entry.text(Tag.FillExecID);
-      fills.push({ ...order, id, price, size, fee, maker, timeMs, orderFilled: orderFilled.toFixed() });
+      fills.push({ ...whose, id, price, size, fee, maker, timeMs, orderFilled: orderFilled.toFixed() });
       orderFilled = orderFilled.minus(size);
     }
     if (orderFilled.lt(0)) throw new FixError('the fills add up to more than the filled quantity');

@@ -173,3 +173,23 @@ describe('against the simulated venue', () => {
     expect([sim.counters.rateLimited, reconnects]).toEqual([0, []]);
   });
 });
+
+describe('closing a position', () => {
+  it('keeps a reduce-only order from opening one, and marks a liquidation', async () => {
+    const { sim, place, fills } = await openDesk();
+    await place({ intent: 'take', price: '3000.5', reduceOnly: true });
+    expect(sim.exchange.position(LINEAR)).toBe('0');
+    await place({ intent: 'take', price: '3000.5' });
+    sim.exchange.liquidate(LINEAR);
+    await pass(400);
+    expect(fills().map(({ forced }) => forced)).toEqual([undefined, 'liquidation']);
+  });
+
+  it('gives a future its expiry, and a perpetual none', async () => {
+    const perpetual = createDeribitSim().exchange.market(INVERSE).instrument;
+    const { instruments } = await openDesk({
+      instruments: [perpetual, { ...perpetual, symbol: 'BTC-26DEC31' }],
+    });
+    expect(instruments.map(({ expiresAtMs }) => expiresAtMs)).toEqual([undefined, Date.UTC(2031, 11, 26, 8)]);
+  });
+});
