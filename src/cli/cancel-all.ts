@@ -55,19 +55,26 @@ async function cancelAll({ config: file, timeout, json }: CancelAllFlags): Promi
 }
 
 async function sweep(config: Config, timeoutMs: number): Promise<Sweep[]> {
-  const [{ createLogger, scrub }, { realNetwork }, { sweepAll }, { targetsOf }] = await Promise.all([
-    import('../ops/log.js'),
-    import('../venues/transport/real-network.js'),
-    import('../tools/cancel-all/sweeper.js'),
-    import('../tools/cancel-all/targets.js'),
-  ]);
+  const [{ createLogger, scrub }, { realNetwork }, { sweepAll }, { targetsOf }, { journalHas }] =
+    await Promise.all([
+      import('../ops/log.js'),
+      import('../venues/transport/real-network.js'),
+      import('../tools/cancel-all/sweeper.js'),
+      import('../tools/cancel-all/targets.js'),
+      import('../tools/cancel-all/traded.js'),
+    ]);
   const log = createLogger({ level: config.log.level, secrets: config.secrets });
   const control = new AbortController();
   setMaxListeners(0, control.signal);
   setTimeout(() => control.abort(), timeoutMs).unref();
   void untilStopped().then(() => control.abort());
 
-  const sweeps = await sweepAll(targetsOf(config), { network: realNetwork, log, signal: control.signal });
+  const sweeps = await sweepAll(targetsOf(config), {
+    network: realNetwork,
+    log,
+    signal: control.signal,
+    hasTraded: (venue, symbol) => journalHas(config.dataDir, venue, symbol),
+  });
   return sweeps.map((one) => (one.clear ? one : { ...one, problem: scrub(one.problem, config.secrets) }));
 }
 

@@ -198,6 +198,10 @@ describe.each(SIM_KINDS)('cancel-all on %s', (kind) => {
     };
     const sweeps = await rig.settle(sweepAll(targetsOf(rig.service.config), parts));
     expect([sweeps, counts()[1]]).toMatchObject([[{ clear: false, unchecked: [eth] }], 0]);
+
+    const hasTraded = async (_: string, symbol: string) => symbol === eth;
+    const [known] = await rig.settle(sweepAll(targetsOf(rig.service.config), { ...parts, hasTraded }));
+    expect(known.clear).toBe(fault === 'delisted');
   });
 });
 

@@ -35,7 +35,7 @@ export class Leftovers {
         'an earlier run did not stop cleanly on markets that no longer trade: cancelling their orders first',
       );
     }
-    for (const sweep of await sweepAll(targets, { ...parts, signal })) {
+    for (const sweep of await sweepAll(targets, { ...parts, signal, hasTraded: async () => true })) {
       for (const row of reachable.filter(({ venue }) => venue === sweep.venue)) {
         if (sweep.clear || sweep.unchecked?.includes(row.instrument.symbol) === false) journal.markClean(row);
         else this.problems.set(row.key, sweep.problem);

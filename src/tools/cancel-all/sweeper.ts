@@ -18,6 +18,8 @@ export interface SweepParts {
   readonly log: Logger;
   /** Ends the sweep, wherever it is. */
   readonly signal: AbortSignal;
+  /** A symbol that has been traded is no typo. If the venue no longer lists it, no order rests on it. */
+  hasTraded?(venue: string, symbol: string): Promise<boolean>;
 }
 
 export type Sweep = { readonly venue: string; readonly found: number } & (
@@ -48,6 +50,7 @@ const STILL_RUNNING =
 export class Sweeper {
   private readonly log: Logger;
   private readonly signal: AbortSignal;
+  private readonly hasTraded: SweepParts['hasTraded'];
   private readonly budget: Budget;
   private readonly adapter: Adapter;
   private readonly canceller: Canceller;
@@ -56,19 +59,20 @@ export class Sweeper {
   private dialect: Dialect | undefined;
   private symbols: readonly string[] | undefined;
   /** The symbols that are left out of `symbols`, each with the reason. */
-  private readonly unchecked = new Map<string, string>();
+  private readonly unchecked = new Map<string, MarketError>();
   /** A read has failed in this sweep, perhaps because of a market that cannot be used. */
   private hasFailed = false;
   private closing: Promise<void> | undefined;
 
   constructor(
     private readonly target: Target,
-    { network, log, signal }: SweepParts,
+    { network, log, signal, hasTraded }: SweepParts,
   ) {
     const { venue, instance, name } = target;
     const dialect = ownPart(venue.driver.dialect(venue.settings), venue);
     this.log = log.child({ venue: name });
     this.signal = signal;
+    this.hasTraded = hasTraded;
     this.budget = new Budget(systemClock, dialect, venue.budget);
     // What the service has just spent is unknown, so it is taken to be everything.
     for (const limit of dialect.limits) {
@@ -153,8 +157,13 @@ export class Sweeper {
   }
 
   /** The result once no order rests on the symbols that could be read. */
-  private confirmed(found: number): Sweep {
-    const { target, unchecked } = this;
+  private async confirmed(found: number): Promise<Sweep> {
+    const { target } = this;
+    const unchecked = new Map<string, string>();
+    for (const [symbol, { kind, message }] of this.unchecked) {
+      const hasLeft = kind === 'unlisted' && (await this.hasTraded?.(target.name, symbol));
+      if (!hasLeft) unchecked.set(symbol, message);
+    }
     if (unchecked.size === 0) return { venue: target.name, found, clear: true };
     const problem = [...unchecked.values()].join('; ');
     return { venue: target.name, found, clear: false, problem, unchecked: [...unchecked.keys()] };
@@ -183,7 +192,7 @@ export class Sweeper {
       if (!(rules instanceof MarketError)) return [symbol];
       // Orders may rest on a market that is now ruled out, as by its margin mode, and can often be cancelled.
       if (rules.kind === 'unusable' && !this.hasFailed) return [symbol];
-      this.unchecked.set(symbol, rules.message);
+      this.unchecked.set(symbol, rules);
       return [];
     });
   }
