@@ -30,9 +30,18 @@ it.each(SIM_KINDS)('writes a config for %s that loads once the printed variables
   );
 
   await expect(loadConfig(file, { env: {} })).rejects.toThrow(/environment variable/);
-  const { venues } = await loadConfig(file, { env });
+  const { venues, markets } = await loadConfig(file, { env });
+  for (const { risk } of markets) expect(risk.maxDailyLoss).toBeDefined();
   expect(Object.values(venues)).toMatchObject([{ type: SIMS[kind].type, environment: 'test' }]);
   expect(readFileSync(file, 'utf8')).not.toContain('-c config/');
+});
+
+it.each(SIM_KINDS)('writes a config for the simulated %s that needs no variable', async (kind) => {
+  const file = join(scratchFolder().folder, 'bot.yaml');
+  await init('--sim', '--venue', kind, '-c', file);
+  const config = await loadConfig(file, { env: {} });
+  expect(JSON.stringify(config.resolved)).toContain(`127.0.0.1:${9470 + SIM_KINDS.indexOf(kind)}`);
+  expect(config.markets[0].risk.maxDailyLoss).toBeDefined();
 });
 
 it('never overwrites a file', async () => {
