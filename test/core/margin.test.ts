@@ -70,6 +70,12 @@ describe('margin', () => {
     expect(report(desk, 1000).status()).toMatchObject({ mode: 'reduce-only', modeWhy: 'asked' });
   });
 
+  it('lets through the orders that close a position, and no more', () => {
+    const desk = report(deskWith({ a: { quote: ladder(3) } }, { maxUsed: 0.5 }), 2000);
+    desk.fill(desk.resting('bid')[0], 1);
+    expect(counts(report(desk, 210))).toEqual([0, 1]);
+  });
+
   it('keeps room for hedges', () => {
     const hedge = { market: 'h', maxUnhedged: '3', maxSlippageBps: 0 };
     expect(counts(report(deskWith({ a: { quote: ladder(3), hedge }, h: {} }, { maxUsed: 1 }), 520))).toEqual([

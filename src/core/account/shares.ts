@@ -63,7 +63,8 @@ export function deal<Market>(
         const target = share[side] === level ? claim.wanted[side][level] : undefined;
         if (!target) continue;
         const next = { ...stake, [side]: stake[side] + qtyToNumber(target.size), orders: stake.orders + 1 };
-        const shrinks = (side === 'bid' ? -next.position : next.position) * 2 >= next[side];
+        const closable = side === 'bid' ? -stake.position : stake.position;
+        const shrinks = stake[side] < closable && next[side] <= 2 * closable;
         const spare = level < (claim.share?.[side] ?? Number.POSITIVE_INFINITY) ? 0 : SPARE_TO_GROW;
         const short = drawn.find(({ pool, cost }) => {
           const room = (left.get(pool) ?? 0) - (pool.priced ? spare * pool.size : 0);
