@@ -4,7 +4,7 @@ import type { Limits } from './limits.js';
 import { takeOrder } from './take.js';
 
 export const DEFAULT_SLIPPAGE_BPS = 50;
-/** How long orders are sent for. After that the price cap is too old to mean much. */
+/** How long orders are sent for, not counting waits: a lost one alone can take half a minute to settle. */
 const TRYING_MS = 10_000;
 /** Long enough for a lost request to expire, and for a market to reconnect. */
 const PATIENCE_MS = 90_000;
@@ -26,14 +26,17 @@ export interface Remainder {
 /** One attempt to get flat. Its price cap is set once, so that it never chases the market. */
 export class Flatten {
   status: FlattenStatus = { state: 'working', detail: 'cancelling the quotes' };
-  private cap: { readonly fair: number; readonly untilMs: number } | undefined;
+  private cap: { readonly fair: number; untilMs: number } | undefined;
+  private reviewedAtMs: number;
 
   /** With the goal `unhedged` it sends no order of its own, and is done when the hedges are. */
   constructor(
     readonly goal: 'position' | 'unhedged',
     private readonly slippageBps: number,
     private readonly startedAtMs: number,
-  ) {}
+  ) {
+    this.reviewedAtMs = startedAtMs;
+  }
 
   get working(): boolean {
     return this.status.state === 'working';
@@ -58,6 +61,8 @@ export class Flatten {
   }
 
   review({ amount, waitingFor, fair = 0 }: Remainder, grid: Grid, nowMs: number): void {
+    if (this.cap && waitingFor !== undefined) this.cap.untilMs += nowMs - this.reviewedAtMs;
+    this.reviewedAtMs = nowMs;
     const left = `${formatQty(amount)} is left${this.goal === 'unhedged' ? ' unhedged' : ''}`;
     const tooSmall = grid.fit(absQty(amount), fair) === 0n;
     const overdue = nowMs - this.startedAtMs >= PATIENCE_MS;
