@@ -26,6 +26,8 @@ export class CoreFailure extends Error {}
 export const PRICES_ONLY = '/prices-only';
 
 const MAX_FAILED_RUNS = 10;
+const LAST_FUNDING_MS = 3000;
+const POLL_MS = 20;
 
 const NOT_READY: ReadonlySet<HoldCode | undefined> = new Set<HoldCode>([
   'disconnected',
@@ -252,6 +254,7 @@ export class Service {
   }
 
   private async shutDown(): Promise<boolean> {
+    const endMs = performance.now() + this.current.shutdownTimeoutMs;
     let deadline: NodeJS.Timeout | undefined;
     const clear = await new Promise<boolean>((resolve) => {
       this.endWait = resolve;
@@ -259,8 +262,17 @@ export class Service {
       this.loop.deliver(() => this.engine.stop());
     });
     clearTimeout(deadline);
+    if (clear) await this.awaitFunding(Math.min(endMs, performance.now() + LAST_FUNDING_MS));
     await this.close();
     return clear;
+  }
+
+  /** So that a report on this run has its last payments. What does not come in time is booked by the next run. */
+  private async awaitFunding(untilMs: number): Promise<void> {
+    const accounts = [...this.engine.accounts.values()];
+    while (accounts.some(({ funds }) => funds.readingFunding) && performance.now() < untilMs) {
+      await new Promise((resolve) => setTimeout(resolve, POLL_MS));
+    }
   }
 
   private async close(): Promise<void> {

@@ -9,3 +9,8 @@ export const SIM_KINDS: readonly SimKind[] = [
   'deribit',
   'deribit-json-rpc',
 ];
+
+/** Finery has no funding, and Deribit's FIX has no way to read it. */
+export function listsFunding(kind: SimKind): boolean {
+  return kind !== 'finery' && kind !== 'deribit';
+}

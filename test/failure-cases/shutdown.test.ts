@@ -1,4 +1,5 @@
 import { describe, expect, it } from 'vitest';
+import { listsFunding } from '../../src/sim/kinds.js';
 import { actionsOf, KINDS, openDesk } from '../contract/desk.js';
 import { Wire, withhold } from './wire.js';
 
@@ -41,6 +42,16 @@ describe.each(KINDS)('a shutdown on %s', (kind) => {
     await desk.reconfigure({ strategy: { levels: 3 } });
     await desk.until('an add to be lost', () => lost > 0);
     expect([await desk.rig.stop(), desk.resting()]).toEqual([true, []]);
+  });
+
+  it.runIf(listsFunding(kind))('books the funding that was paid since the last reconciliation', async () => {
+    const desk = await openDesk(kind);
+    desk.fill(desk.best('buy'), '1');
+    await desk.settled();
+    desk.sim.exchange.ledger.payFunding(desk.sim.symbol, '0.001');
+    await desk.pass(1200);
+    await desk.finish();
+    expect(desk.status.funding).toBe('-2');
   });
 
   it('does not call the venue clear when it cannot be reached', async () => {

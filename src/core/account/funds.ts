@@ -23,6 +23,7 @@ export class Funds {
   private credit: readonly CreditLine[] | undefined;
   private warnings = new Map<string, string>();
   private fundingAfterMs = 0;
+  private fundingReads = 0;
 
   constructor(
     private readonly account: AccountLink & { notify(notice: AccountNotice): void },
@@ -45,15 +46,21 @@ export class Funds {
     this.credit = lines;
   }
 
-  /** Lists the payments made up to a snapshot that was taken at this venue time. */
-  readFunding(takenAtMs: number): void {
+  get readingFunding(): boolean {
+    return this.fundingReads > 0;
+  }
+
+  /** Lists the payments made up to a snapshot that was taken at this venue time, unless the account is `busy`. */
+  readFunding(takenAtMs: number, busy: boolean): void {
     const { port, clock } = this.account;
     const markets = [...this.markets.values()];
     if (!port.funding || markets.length === 0) return;
     const fromMs = Math.min(...markets.map(({ records }) => records.holdings.funding.begin(takenAtMs)));
-    if (clock.monotonicMs() < this.fundingAfterMs) return;
-    this.fundingAfterMs = Number.POSITIVE_INFINITY;
+    const lastChance = markets.every(({ clear }) => clear);
+    if (!lastChance && (busy || this.readingFunding || clock.monotonicMs() < this.fundingAfterMs)) return;
+    this.fundingReads++;
     port.funding([...this.markets.keys()], fromMs - FUNDING_OVERLAP_MS, (result) => {
+      this.fundingReads--;
       const failed = result instanceof Error;
       this.fundingAfterMs = clock.monotonicMs() + (failed ? FUNDING_RETRY_MS : FUNDING_SPACING_MS);
       this.account.onQueryAnswered('funding', result);

@@ -6,6 +6,7 @@ import type { Funds } from './funds.js';
 
 /** Snapshots are costly, and a second opinion needs fills in transit to have arrived. */
 const SPACING_MS = 1200;
+const SECOND_OPINIONS = 3;
 /** A market whose history is this far behind the others' catches up alone. */
 const FAR_BEHIND_MS = 3_600_000;
 
@@ -72,8 +73,10 @@ export class Reconciler {
       const settled =
         !(result instanceof Error) && this.apply(result, questions, nowMs, epoch === this.epoch);
       for (const { market, askedAt } of questions) market.records.orders.endQuery(askedAt);
-      if (!(result instanceof Error)) this.account.funds.readFunding(result.takenAtMs);
       this.inconclusive = settled ? 0 : this.inconclusive + 1;
+      // On a small budget, listing payments would hold up the second opinion that quoting waits for.
+      const busy = !settled && this.inconclusive <= SECOND_OPINIONS;
+      if (!(result instanceof Error)) this.account.funds.readFunding(result.takenAtMs, busy);
       if (!settled || behind) this.request();
       const delayMs = settled ? SPACING_MS / 4 : Math.max(SPACING_MS, retryDelayMs(this.inconclusive));
       this.notBeforeMs = this.account.clock.monotonicMs() + delayMs;

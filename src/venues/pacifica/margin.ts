@@ -2,12 +2,17 @@ import type { MarginEvent } from '../../core/venue/funds.js';
 import type { AdapterContext } from '../adapter.js';
 import { type JsonObject, readDecimal, readObject } from '../transport/json.js';
 import { positiveOrUnknown, UnknownFigures } from '../unknown-figures.js';
+import { creditsPerMinute } from './dialect.js';
 import { BASE_FEES, type Fees, readFees } from './instruments.js';
 import { readRows } from './messages.js';
 import type { RestApi } from './rest-api.js';
+import type { Settings } from './settings.js';
 
 /** The stream tells only of changes, and the core wants a reading every minute. */
 const POLL_MS = 55_000;
+/** Where a query costs more than this share of a minute's credits, polling would crowd out reconciliation. */
+const COSTLY_SHARE = 0.1;
+const COSTLY_POLL_MS = 600_000;
 const POLLS_PER_SETTINGS = 5;
 const CURRENCY = 'USD';
 const REMEDY = "watch it in Pacifica's app, and check endpoints.rest if this lasts";
@@ -31,7 +36,7 @@ export class Margin {
   private polls = 0;
 
   constructor(
-    private readonly context: Pick<AdapterContext<unknown>, 'emit' | 'log' | 'onRulesChanged'>,
+    private readonly context: Pick<AdapterContext<Settings>, 'settings' | 'emit' | 'log' | 'onRulesChanged'>,
     private readonly api: RestApi,
     private readonly account: string,
     private readonly watched: ReadonlySet<string>,
@@ -42,7 +47,9 @@ export class Margin {
   /** Called once a market is watched, so that a tool that only cancels spends no credits here. */
   start(): void {
     if (this.timer) return;
-    this.timer = setInterval(() => this.poll(), POLL_MS);
+    const { settings } = this.context;
+    const isCostly = settings.rateLimit.queryCredits > COSTLY_SHARE * creditsPerMinute(settings);
+    this.timer = setInterval(() => this.poll(), isCostly ? COSTLY_POLL_MS : POLL_MS);
     void this.readSettings();
   }
 
