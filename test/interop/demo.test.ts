@@ -12,6 +12,8 @@ async function expectMarks(args: readonly string[]) {
   expect([code, venues.length]).toEqual([0, 6]);
   for (const venue of venues) {
     expect(venue).toMatchObject({ rateLimited: 0, openOrdersAtExit: 0, botPosition: venue.venuePosition });
+    expect(venue.botFunding, venue.type).toBe(venue.venueFunding);
+    expect(venue.venueFunding !== '0', venue.type).toBe(!['finery', 'deribit'].includes(venue.type));
     expect(venue.partialFills, venue.type).toBeGreaterThan(0);
     expect(venue.amends / (venue.adds + venue.amends + venue.cancels), venue.type).toBeGreaterThanOrEqual(
       2 / 3,

@@ -24,7 +24,9 @@ const USUAL_PORT = 9464;
 
 export async function runDemo(flags: DemoFlags): Promise<void> {
   const venues = await SimulatedVenues.start(flags);
-  const ending = Promise.race([untilStopped(), venues.broken(), after(flags.duration), hangUp()]);
+  const asked = Promise.race([untilStopped(), venues.broken(), after(flags.duration), hangUp()]);
+  // A payment made after the bot's last look would be its next run's to book, and a demo has none.
+  const ending = asked.finally(() => venues.endFunding());
   let folder: string | undefined;
   try {
     folder = await mkdtemp(join(tmpdir(), 'requote-demo-'));
@@ -62,10 +64,11 @@ async function quote(
 }
 
 function summary(bot: Bot, { hosted }: SimulatedVenues, json = false): string {
-  const venues = hosted.map(({ sim }) => ({
-    ...tallyOf(sim),
-    botPosition: bot.service.engine.markets.get(sim.kind)?.status(0).position ?? '0',
-  }));
+  const venues = hosted.map(({ sim }) => {
+    const { position = '0', funding = '0' } = bot.service.engine.markets.get(sim.kind)?.status(0) ?? {};
+    const { venueFunding, ...tally } = tallyOf(sim);
+    return { ...tally, botPosition: position, venueFunding, botFunding: funding };
+  });
   if (json) return `${JSON.stringify({ venues })}\n`;
   return `What the simulated venues counted:\n\n${tallyTable(venues)}`;
 }

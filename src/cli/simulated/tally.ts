@@ -13,9 +13,16 @@ export interface Tally {
   readonly maxOrdersPerSide: number;
   readonly openOrdersAtExit: number;
   readonly venuePosition: string;
+  /** Received. */
+  readonly venueFunding: string;
 }
 
-const LABELS: Readonly<Record<keyof Tally | 'botPosition', string>> = {
+type Column = Tally & { readonly botPosition?: string; readonly botFunding?: string };
+
+/** More would not fit in 80 columns. */
+const VENUES_ABREAST = 3;
+
+const LABELS: Readonly<Record<keyof Column, string>> = {
   type: '',
   adds: 'Adds',
   amends: 'Amends',
@@ -27,6 +34,8 @@ const LABELS: Readonly<Record<keyof Tally | 'botPosition', string>> = {
   openOrdersAtExit: 'Orders left',
   venuePosition: 'Position',
   botPosition: 'As the bot booked it',
+  venueFunding: 'Funding received',
+  botFunding: 'As the bot booked it',
 };
 
 export function tallyOf({ kind, counters, exchange, symbol }: SimVenue): Tally {
@@ -42,12 +51,15 @@ export function tallyOf({ kind, counters, exchange, symbol }: SimVenue): Tally {
     maxOrdersPerSide: exchange.market(symbol).mostOrdersOnOneSide,
     openOrdersAtExit: exchange.openOrders().length,
     venuePosition: exchange.position(symbol),
+    venueFunding: exchange.ledger.fundingReceived(symbol),
   };
 }
 
 /** A column for each venue, which is narrower than a row for each. */
-export function tallyTable(tallies: readonly (Tally & { readonly botPosition?: string })[]): string {
+export function tallyTable(tallies: readonly Column[]): string {
   const keys = Object.keys(tallies[0] ?? {}) as (keyof typeof LABELS)[];
-  const rows = keys.map((key) => [LABELS[key], ...tallies.map((tally) => String(tally[key]))]);
-  return `${tableLines(rows, 1).join('\n')}\n`;
+  const abreast = tallies.slice(0, VENUES_ABREAST);
+  const rows = keys.map((key) => [LABELS[key], ...abreast.map((tally) => String(tally[key]))]);
+  const rest = tallies.length > VENUES_ABREAST ? `\n${tallyTable(tallies.slice(VENUES_ABREAST))}` : '';
+  return `${tableLines(rows, 1).join('\n')}\n${rest}`;
 }

@@ -1,14 +1,20 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { errorCode, InputError } from '../../input/error.js';
 import { readRecords } from '../../recordings/read.js';
 import type { MarketRecord } from '../../recordings/records.js';
 import { SIMS } from '../../sim/catalog.js';
-import { SIM_KINDS } from '../../sim/kinds.js';
+import { listsFunding, SIM_KINDS } from '../../sim/kinds.js';
 import { hostOnLoopback, type LoopbackHost } from '../../sim/loopback.js';
 import { GeneratedMarket } from '../../sim/market/generator.js';
 import { ReplayedMarket } from '../../sim/market/replay.js';
 import type { SimVenue } from '../../sim/venue.js';
 import type { Ending } from '../signals.js';
 import type { SimFlags } from './flags.js';
+
+/** Real venues pay every one to eight hours, which no demo would live to see. */
+const FUNDING_INTERVAL_MS = 10_000;
+/** The simulated Deribit lists a payment a second after it is made. */
+const LISTING_MS = 1200;
 
 export interface HostedVenue {
   readonly sim: SimVenue;
@@ -51,6 +57,14 @@ export class SimulatedVenues {
     });
   }
 
+  /** Pays no more funding, and resolves once the last payment can be read. */
+  async endFunding(): Promise<void> {
+    const ledgers = this.hosted.map(({ sim }) => sim.exchange.ledger);
+    for (const ledger of ledgers) ledger.setFundingInterval(undefined);
+    const lastMs = Math.max(...ledgers.map(({ bills }) => bills.at(-1)?.atMs ?? 0));
+    await sleep(Math.max(0, lastMs + LISTING_MS - Date.now()));
+  }
+
   async close(): Promise<void> {
     for (const market of this.markets) market.stop();
     await Promise.all(this.hosted.map(({ host }) => host.close()));
@@ -60,7 +74,10 @@ export class SimulatedVenues {
   private async host({ venue = SIM_KINDS, seed }: SimFlags, basePort: number): Promise<void> {
     for (const kind of new Set(venue)) {
       const port = basePort === 0 ? 0 : basePort + SIM_KINDS.indexOf(kind);
-      const sim = SIMS[kind].create({ seed });
+      const sim = SIMS[kind].create({
+        seed,
+        fundingIntervalMs: listsFunding(kind) ? FUNDING_INTERVAL_MS : undefined,
+      });
       try {
         this.hosted.push({ sim, host: await hostOnLoopback(sim.server, { port, seed }) });
       } catch (error) {
