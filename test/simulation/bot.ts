@@ -61,6 +61,12 @@ export class Bot {
     this.service.wake();
   }
 
+  flatten(marketId: string | undefined, slippageBps: number): void {
+    if (this.ended) return;
+    this.service.engine.flatten(marketId, 'flattened by a person', slippageBps);
+    this.service.wake();
+  }
+
   /** A reload that adds a market fails while the venue cannot be reached, so the person tries again. */
   async reload(config: Config): Promise<void> {
     while (!this.ended && (await this.service.apply(config)).kind === 'refused') await sleep(RELOAD_AGAIN_MS);

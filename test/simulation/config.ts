@@ -38,8 +38,12 @@ function venueBlock({ reconcileIntervalMs, backoffMs }: Plan, site: Site): objec
 }
 
 function marketBlock({ id, role, plan, market }: Site): object {
-  const { symbol, minNotional } = market.instrument;
-  return { id, venue: role, symbol, options: plan.kind === 'finery' ? { minNotional } : undefined };
+  const { symbol, minNotional, makerFeeBps, takerFeeBps } = market.instrument;
+  // What these two venues do not publish, the user looks up.
+  const fees = { makerFeeBps, takerFeeBps };
+  const options =
+    plan.kind === 'finery' ? { minNotional, ...fees } : plan.kind === 'deribit' ? fees : undefined;
+  return { id, venue: role, symbol, options };
 }
 
 function quotedMarket(plan: Plan, ladder: LadderPlan, site: Site): object {

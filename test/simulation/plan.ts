@@ -2,6 +2,7 @@ import type { Instrument } from '../../src/core/venue/instrument.js';
 import { Random } from '../../src/sim/random.js';
 import type { SimKind } from '../../src/sim/venue.js';
 import { drawFaults, type FaultPlan } from './fault-plan.js';
+import { drawMoney, type MoneyPlan } from './money-plan.js';
 import { KINDS, PROFILES } from './profiles.js';
 
 /** Everything that a seed decides beforehand, as plain data. */
@@ -26,6 +27,7 @@ export interface Plan {
   readonly reconcileIntervalMs: number;
   readonly backoffMs: number;
   readonly faults: FaultPlan;
+  readonly money: MoneyPlan;
 }
 
 export interface VenuePlan {
@@ -100,6 +102,7 @@ export function drawPlan(seed: number): Plan {
     reconcileIntervalMs: random.pick([10_000, 30_000]),
     backoffMs: random.pick([1_000, 1_000, 10_500]),
     faults,
+    money: drawMoney(random, faults.durationMs),
   };
 }
 
@@ -132,12 +135,10 @@ function drawVenue(random: Random, kind: SimKind, mayBeInverse: boolean): VenueP
     tradable: true,
   };
   const inverse = mayBeInverse && random.chance(0.2) ? profile.inverse : undefined;
-  return {
-    kind,
-    instrument: { ...linear, ...inverse },
-    readings: Array.from({ length: random.pick([0, 1, 1, 2, 3]) }, () => random.pick(names)),
-    roomy: random.chance(0.5),
-  };
+  const readings = Array.from({ length: random.pick([0, 1, 1, 2, 3]) }, () => random.pick(names));
+  const roomy = random.chance(0.5);
+  const makerFeeBps = roomy ? -0.5 : 2;
+  return { kind, instrument: { ...linear, ...inverse, makerFeeBps }, readings, roomy };
 }
 
 function drawHedge(random: Random, ladder: LadderPlan): HedgePlan {

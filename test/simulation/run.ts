@@ -8,6 +8,7 @@ import type { Check, Report, Violation } from './checks/violation.js';
 import { configFor } from './config.js';
 import { Digest } from './digest.js';
 import type { Incident } from './fault-plan.js';
+import type { MoneyIncident } from './money-plan.js';
 import type { Plan } from './plan.js';
 import { type Site, total } from './site.js';
 import type { Trace } from './trace.js';
@@ -95,6 +96,7 @@ class Run {
     const { world } = this;
     world.weather.set('stormy');
     this.start();
+    for (const incident of this.plan.money.incidents) setTimeout(() => this.upset(incident), incident.atMs);
     let elapsedMs = 0;
     for (const incident of this.plan.faults.incidents) {
       await sleep(incident.atMs - elapsedMs);
@@ -148,7 +150,7 @@ class Run {
       seed: this.plan.seed,
       violations: [...this.violations.values()],
       amends: total(sites.map(({ sim }) => sim.counters.amends)),
-      fills: total(sites.map(({ sim }) => sim.counters.fills)) - this.checks.earlierFills,
+      fills: total(sites.map(({ sim }) => sim.counters.fills)) - this.world.maker.earlierFills,
       faults: weather.faults + this.incidents,
       halts: this.halts,
       slowestRecoveryMs,
@@ -217,14 +219,31 @@ class Run {
     }
   }
 
+  private upset(incident: MoneyIncident): void {
+    // What happens to the account before the bot first knows it is not the bot's to book.
+    if (!this.commanded) return;
+    const site = this.world.random.pick(this.world.markets);
+    this.incidents++;
+    this.options.trace?.line('run', `${JSON.stringify(incident)} at ${site.id}`);
+    if (incident.kind !== 'flatten') this.world.treasury.inflict(incident, site);
+    else if (this.bot?.status(site.id)) {
+      this.checks.onFlattenAsked(incident.slippageBps);
+      this.bot.flatten(incident.scope === 'all' ? undefined : site.id, incident.slippageBps);
+    }
+  }
+
   private reload(): void {
     this.config = this.configs.reloaded;
     for (const site of this.world.markets) site.ladder = this.plan.nextLadder ?? site.ladder;
     this.bot?.reload(this.config).catch((error: unknown) => this.fail(error));
   }
 
+  /** Those that wait for a person: after a halt, or a flatten that has ended. */
   private halted(): Site[] {
-    return this.world.markets.filter(({ id }) => this.bot?.status(id)?.mode === 'halted');
+    return this.world.markets.filter(({ id }) => {
+      const { mode, flatten } = this.bot?.status(id) ?? {};
+      return (mode === 'halted' || mode === 'paused') && flatten?.state !== 'working';
+    });
   }
 
   private async settle(): Promise<boolean> {

@@ -1,12 +1,14 @@
 import { afterEach, describe, expect, it, vi } from 'vitest';
 import { OrderStore } from '../../src/core/orders/store.js';
 import { FillLog } from '../../src/core/position/fill-log.js';
+import { FundingLog } from '../../src/core/position/funding-log.js';
 import { SteadyPrice } from '../../src/core/risk/steady-price.js';
 import { formatQty, parseQty } from '../../src/core/units/qty.js';
 import type { Command, Outcome } from '../../src/core/venue/commands.js';
 import type { VenueEvent } from '../../src/core/venue/events.js';
 import type { Adapter } from '../../src/venues/adapter.js';
 import type { Incident } from './fault-plan.js';
+import type { MoneyIncident } from './money-plan.js';
 import { drawPlan, type Plan } from './plan.js';
 import { type RunOptions, simulate } from './run.js';
 import { Trace } from './trace.js';
@@ -36,6 +38,7 @@ function plainPlan(kind: keyof typeof SEED_OF, changes: Partial<Plan> = {}): Pla
     openingPosition: 0,
     market: { volatilityBps: 1.5, fillsPerSecond: 2, raceChance: 0.1 },
     faults: { durationMs: 8_000, latencyMs: 5, jitterMs: 0, chances: {}, refusalChance: 0, incidents: [] },
+    money: { listing: {}, incidents: [] },
     ...changes,
   };
 }
@@ -52,6 +55,15 @@ function longWithLossLimit(incident: Incident): Plan {
     market: { volatilityBps: 0.5, fillsPerSecond: 0.01, raceChance: 0 },
   });
   return withFaults(plan, { incidents: [{ ...incident, atMs: 4_000 }] });
+}
+
+/** Long one level, which little else moves. */
+function longWith(kind: keyof typeof SEED_OF, incident: MoneyIncident): Plan {
+  return plainPlan(kind, {
+    openingPosition: 40,
+    market: { volatilityBps: 0.5, fillsPerSecond: 0.01, raceChance: 0 },
+    money: { listing: { twice: true }, incidents: [{ ...incident, atMs: 5_000 }] },
+  });
 }
 
 /** Lets `react` see each event of the adapter. */
@@ -252,6 +264,33 @@ describe('a planted fault is caught', () => {
         emit({ type: 'alert', detail: 'refused' });
     });
     expect(await caught(plan, () => alarmed)).toContain('halt');
+  });
+
+  it('a funding payment that counts each time it is listed', async () => {
+    const plan = longWith('pacifica', { kind: 'funding', rate: '0.0001' });
+    const plant = () => void vi.spyOn(FundingLog.prototype, 'admit').mockReturnValue(true);
+    expect(await caught(plan, plant)).toEqual(['equity']);
+  });
+
+  it('a liquidation that is booked as an ordinary fill, without its fee', async () => {
+    const plan = longWith('bitget', { kind: 'liquidation', share: 0.5 });
+    const unaware = intercepting((event) => {
+      if (event.type === 'fill' && event.fill.forced)
+        Object.assign(event.fill, { forced: undefined, fee: '0' });
+    });
+    expect(await caught(plan, () => unaware)).toEqual(['forced', 'equity']);
+  });
+
+  it.each([
+    ['its cap', { price: '2400' }],
+    ['zero', { size: '0.5', reduceOnly: undefined }],
+  ])('a flatten that goes past %s', async (_limit, terms) => {
+    const plan = longWith('bitget', { kind: 'flatten', scope: 'all', slippageBps: 10 });
+    const reckless: Wrap = (adapter) =>
+      rewriting(adapter, (command) =>
+        command.action === 'place' && command.reduceOnly ? { ...command, ...terms } : command,
+      );
+    expect(await caught(plan, () => reckless)).toContain('flatten');
   });
 
   it("an amend of a person's order", async () => {

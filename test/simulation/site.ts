@@ -44,6 +44,10 @@ export class Site {
   readonly levelNotional: number;
   /** In the P&L currency. A hedge market has none. */
   readonly lossLimit: { readonly name: 'maxDrawdown' | 'maxDailyLoss'; readonly amount: number } | undefined;
+  /** The lowest and the highest mark so far, in ticks. */
+  readonly marks = { low: Number.POSITIVE_INFINITY, high: 0 };
+  /** How many fills made the opening position, before the bot's time. */
+  earlierFills = 0;
   /** The ladder in the config file now. */
   ladder: LadderPlan;
 
@@ -57,10 +61,15 @@ export class Site {
     const { instrument } = plan;
     this.role = id === 'taker' ? 'taker' : 'maker';
     this.sim = host?.sim ?? createVenue(plan, this.role, run);
+    this.sim.setBillListing(run.money.listing);
     this.exchange = this.sim.exchange;
     this.market = this.exchange.market((host ? neighbourOf(instrument) : instrument).symbol);
     this.address = `${this.role}.invalid:9000`;
     this.ladder = run.ladder;
+    this.exchange.onBook(() => {
+      this.marks.low = Math.min(this.marks.low, this.market.mark() ?? this.marks.low);
+      this.marks.high = Math.max(this.marks.high, this.market.mark() ?? 0);
+    });
     const startPrice = START_PRICES[id];
     this.outside = new Prices(this.exchange, this.market.symbol, {
       seed: host ? ~run.seed : run.seed,
@@ -102,6 +111,18 @@ export class Site {
 
   onFill(listener: (fill: Fill) => void): void {
     this.onOrder((change) => change.kind === 'fill' && listener(change.fill));
+  }
+
+  get currency(): string {
+    return this.exchange.ledger.currencyOf(this.market.symbol);
+  }
+
+  /** What a position or an order of so many lots holds, at the true price. */
+  marginFor(lots: number): number {
+    const { instrument, sizes, leverage } = this.market;
+    return (
+      (lots * Number(sizes.step) * this.outside.mid ** (instrument.kind === 'linear' ? 1 : -1)) / leverage
+    );
   }
 
   /** The venue's present lot, counted like every size here in the lots that the market was listed with. */

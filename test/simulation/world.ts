@@ -9,6 +9,7 @@ import { Restrictions } from './restrictions.js';
 import { Site, signOf } from './site.js';
 import { Takers } from './takers.js';
 import type { Trace } from './trace.js';
+import { Treasury } from './treasury.js';
 import { Weather } from './weather.js';
 
 export type OutsideIncident = Exclude<Incident, { kind: 'clock-step' | 'reload' | 'crash' | 'restart' }>;
@@ -27,6 +28,7 @@ export class World {
   readonly markets: readonly Site[];
   readonly weather: Weather;
   readonly disk: Disk;
+  readonly treasury: Treasury;
   private readonly takers: readonly Takers[];
   private readonly restrictions: Readonly<Record<Role, Restrictions>>;
 
@@ -55,15 +57,17 @@ export class World {
     this.weather = new Weather(this.network, faults, this.random, trace);
     this.takers = this.quoted.map((site) => new Takers(site, plan.market, this.random));
     this.disk = new Disk(this.random);
+    this.treasury = new Treasury(this.markets, this.weather);
     if (plan.openingPosition !== 0) {
       const side = plan.openingPosition > 0 ? 'buy' : 'sell';
       this.maker.exchange.forceFill(this.placeByHand(side, Math.abs(plan.openingPosition)));
+      this.maker.earlierFills = this.maker.exchange.counts.fills;
     }
   }
 
   /** Whether the quoted venue is refusing orders that its rules allow. */
   get restricted(): boolean {
-    return this.restrictions.maker.any;
+    return this.restrictions.maker.any || this.treasury.short;
   }
 
   setTakers(active: boolean): void {

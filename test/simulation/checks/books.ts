@@ -16,11 +16,31 @@ export function positionMismatch(
   return `the venue holds ${venues} on ${id}, and the bot says ${status?.position}`;
 }
 
-/** Compares the journal with the venue's fills after the first `skipped`, which were there before the bot. */
-export function fillMismatch(site: Site, rows: readonly FillRow[], skipped: number): string | undefined {
+/** With no fill history, a trade that was not the bot's and that the stream missed shows only in the position. */
+export function isUnlisted({ plan }: Site, { order }: Fill): boolean {
+  return plan.kind === 'deribit' && (order.manual || order.forced !== undefined);
+}
+
+/** The venue's forced trades must be in the journal as what they are, and no other fill may be. */
+export function forcedMismatch(site: Site, rows: readonly FillRow[]): string | undefined {
+  const { exchange, market, plan, id } = site;
+  if (plan.kind === 'deribit') return undefined;
+  for (const [kind, name] of [
+    ['liquidation', 'liquidation'],
+    ['deleverage', 'deleveraging'],
+  ]) {
+    const traded = exchange.fills(market.symbol).filter(({ order }) => order.forced === kind).length;
+    const booked = rows.filter(({ fill }) => fill.forced === name).length;
+    if (traded !== booked) return `${id} had ${traded} fills by ${kind}, and the journal has ${booked}`;
+  }
+  return undefined;
+}
+
+/** Compares the journal with the venue's fills. */
+export function fillMismatch(site: Site, rows: readonly FillRow[]): string | undefined {
   const ids = new Set(rows.map(({ fill }) => fill.id));
   if (ids.size < rows.length) return `the journal has ${rows.length} fills under ${ids.size} ids`;
-  const fills = site.exchange.fills(site.market.symbol).slice(skipped);
+  const fills = site.exchange.fills(site.market.symbol).slice(site.earlierFills);
   return SIDES.map((side) => sideMismatch(site, side, rows, fills)).find((found) => found !== undefined);
 }
 
@@ -35,8 +55,7 @@ function sideMismatch(
   const booked = rows.map(({ fill }) => fill).filter((fill) => (fill.side === 'bid') === (side === 'buy'));
   const bookedLots = total(booked.map(({ size }) => sizes.steps(size)));
   const tradedLots = total(fills.map(({ size }) => size));
-  // With no fill history, a person's fill that the stream missed shows only in the position.
-  const unlisted = site.plan.kind === 'deribit' ? fills.filter(({ order }) => order.manual) : [];
+  const unlisted = fills.filter((fill) => isUnlisted(site, fill));
   const missable = total(unlisted.map(({ size }) => size));
   if (bookedLots > tradedLots || bookedLots < tradedLots - missable) {
     return `${site.id} traded ${tradedLots} lots to ${side}, and the journal has ${bookedLots}`;

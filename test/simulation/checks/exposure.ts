@@ -16,27 +16,38 @@ export class ExposureCheck {
   /** By order id: orders of a request that was orphaned, or repeated, so that its answer may be the copy's. */
   private readonly copies = new Map<number, Order>();
 
-  private readonly personFilled: Record<Side, number> = { buy: 0, sell: 0 };
+  /** Traded by a person, or by the venue itself. */
+  private readonly othersFilled: Record<Side, number> = { buy: 0, sell: 0 };
+  /** Traded on either leg to close it, by the venue or by a flatten. That waits for no hedge. */
+  private readonly closed: Record<Side, number> = { buy: 0, sell: 0 };
 
   constructor(
     private readonly plan: Plan,
     private readonly maker: Site,
     private readonly taker: Site | undefined,
     private readonly weather: Weather,
+    closes: (order: Order) => boolean,
     private readonly report: Report,
   ) {
+    for (const leg of taker ? [maker, taker] : []) {
+      const lots = Number(leg.plan.instrument.lot) / Number(maker.plan.instrument.lot);
+      leg.exchange.onFill(({ order, size }) => {
+        if (order.symbol === leg.market.symbol && (order.forced || closes(order)))
+          this.closed[order.side] += size * lots;
+      });
+    }
     maker.onOrder((change) => this.onQuote(change));
     taker?.exchange.onFill(() => this.checkUnhedged());
   }
 
   private onQuote(change: OrderChange): void {
     const { kind, order } = change;
-    if (order.manual) {
-      if (change.kind === 'fill') this.personFilled[order.side] += change.fill.size;
+    if (order.manual || order.forced) {
+      if (change.kind === 'fill') this.othersFilled[order.side] += change.fill.size;
       return;
     }
     if (this.copies.has(order.id)) this.copies.set(order.id, order);
-    if (kind !== 'placed' && kind !== 'amended') return;
+    if ((kind !== 'placed' && kind !== 'amended') || order.type === 'ioc' || order.type === 'fok') return;
     const unknowable = this.requestsFor(order).some(({ how, orphaned }) => how === 'repeated' || orphaned);
     if (unknowable) this.copies.set(order.id, order);
     const size = this.most('size');
@@ -70,7 +81,7 @@ export class ExposureCheck {
   }
 
   private checkPosition(side: Side): void {
-    const worst = this.worstCase(side, this.maker.market.position.size) - this.personFilled[side];
+    const worst = this.worstCase(side, this.maker.market.position.size) - this.othersFilled[side];
     if (worst > this.plan.maxPosition) {
       this.report('position-limit', `to ${side}, ${worst} lots against a limit of ${this.plan.maxPosition}`);
     }
@@ -81,7 +92,7 @@ export class ExposureCheck {
     const { maxUnhedged } = this.plan.hedge;
     const unhedged = this.maker.market.position.size + hedgePosition(this.maker, this.taker);
     for (const side of SIDES) {
-      const worst = this.worstCase(side, unhedged) - this.copiedHedges(this.taker, side);
+      const worst = this.worstCase(side, unhedged) - this.copiedHedges(this.taker, side) - this.closed[side];
       if (worst > maxUnhedged + DUST) {
         this.report('unhedged-limit', `to ${side}, ${worst} lots against a limit of ${maxUnhedged}`);
       }
@@ -109,6 +120,6 @@ export class ExposureCheck {
 export function repeatedOrders({ exchange }: Site): Order[] {
   const orders = exchange.closedOrders();
   return orders.filter((order) =>
-    orders.some(({ id, clientId }) => id < order.id && clientId === order.clientId),
+    orders.some(({ id, clientId }) => id < order.id && !order.forced && clientId === order.clientId),
   );
 }

@@ -1,6 +1,7 @@
 import type { Notice } from '../../../src/core/notice.js';
 import type { Fill } from '../../../src/sim/exchange/types.js';
 import { type Site, signOf, total } from '../site.js';
+import { isUnlisted } from './books.js';
 import { BPS } from './ladder.js';
 import type { Report } from './violation.js';
 
@@ -12,7 +13,7 @@ const DAY_START_SLACK_MS = 5_000;
 
 /**
  * Keeps one market's P&L, with that of its hedge, from the venues' fills and the true price. A halt needs
- * a loss there: nothing else that the simulator does is a reason to halt.
+ * a loss there, or a trade that the venue forced: nothing else that the simulator does is a reason to halt.
  */
 export class HaltCheck {
   private cash = 0;
@@ -36,6 +37,11 @@ export class HaltCheck {
       };
       leg.exchange.fills(leg.market.symbol).forEach(book);
       leg.onFill(book);
+      // A payment is booked some time after it is made, so it may or may not be in any one P&L.
+      leg.exchange.ledger.billed.add((bill) => {
+        if (bill.kind === 'funding' && bill.symbol === leg.market.symbol)
+          this.unknowable += Math.abs(Number(bill.amount));
+      });
       // A jump moves the legs one after the other, and the P&L in between was never true.
       leg.exchange.onBook(() => queueMicrotask(() => this.sample()));
     }
@@ -61,8 +67,8 @@ export class HaltCheck {
 
   /** Without fill history a person's fill is adopted at a later price, as the guarantees say. */
   private allowForUnlisted(site: Site, difference: string): void {
-    const fills = site.exchange.fills(site.market.symbol).filter(({ order }) => order.manual);
-    if (site.plan.kind !== 'deribit' || fills.length === 0) return;
+    const fills = site.exchange.fills(site.market.symbol).filter((fill) => isUnlisted(site, fill));
+    if (fills.length === 0) return;
     const unitWorth = (price: number): number => (direction(site) > 0 ? price : 1 / price);
     const moves = fills.map(({ price }) =>
       Math.abs(unitWorth(Number(site.market.prices.text(price))) - unitWorth(site.outside.mid)),
@@ -70,7 +76,9 @@ export class HaltCheck {
     this.unknowable += Math.abs(Number(difference)) * Math.max(...moves);
   }
 
-  private judge({ id, lossLimit }: Site, why: string): void {
+  private judge({ id, lossLimit, exchange, market }: Site, why: string): void {
+    const forced = exchange.fills(market.symbol).some(({ order }) => order.forced);
+    if (forced && /the venue closed|no fill to explain it/.test(why)) return;
     if (!lossLimit || !why.includes(lossLimit.name)) {
       this.report('halt', `${id} halted without cause: ${why}`);
       return;

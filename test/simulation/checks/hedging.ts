@@ -1,4 +1,4 @@
-import type { Fill, Side } from '../../../src/sim/exchange/types.js';
+import type { Fill, Order, Side } from '../../../src/sim/exchange/types.js';
 import { type Site, signOf } from '../site.js';
 import type { Weather } from '../weather.js';
 import { hedgePosition, repeatedOrders } from './exposure.js';
@@ -7,7 +7,13 @@ import type { Report } from './violation.js';
 const DUST = 1e-9;
 
 /** No more is ever hedged on a side than there was to hedge. */
-export function watchHedges(maker: Site, taker: Site, weather: Weather, report: Report): void {
+export function watchHedges(
+  maker: Site,
+  taker: Site,
+  weather: Weather,
+  closes: (order: Order) => boolean,
+  report: Report,
+): void {
   /** In the base asset, by the side of the hedge that is called for. */
   const owed: Record<Side, number> = { buy: 0, sell: 0 };
   const sizeOf = ({ plan }: Site, fill: Fill): number => fill.size * Number(plan.instrument.lot);
@@ -18,6 +24,11 @@ export function watchHedges(maker: Site, taker: Site, weather: Weather, report: 
   });
   taker.exchange.onFill((fill) => {
     const { id, side, clientId } = fill.order;
+    // Once the hedge market's own position has been closed, the hedge is owed again.
+    if (fill.order.forced || closes(fill.order)) {
+      owed[undo(fill)] += sizeOf(taker, fill);
+      return;
+    }
     if (repeatedOrders(taker).some((order) => order.id === id)) {
       const copied = weather.mishandled.some(
         ({ how, text }) => how === 'repeated' && text.includes(`${clientId}`),

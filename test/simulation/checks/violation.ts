@@ -1,6 +1,9 @@
 export type Check =
   | 'fills'
   | 'position'
+  | 'equity'
+  | 'forced'
+  | 'flatten'
   | 'position-limit'
   | 'unhedged-limit'
   | 'order-size'
