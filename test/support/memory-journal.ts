@@ -1,5 +1,5 @@
 import type { SavedMarket } from '../../src/core/saved.js';
-import type { Batch, EventRow, FillRow, MarketKey, Store } from '../../src/journal/store.js';
+import type { Batch, EventRow, FillRow, FundingRow, MarketKey, Store } from '../../src/journal/store.js';
 
 /**
  * A journal's store without SQLite, for `new Recorder(store, options)` on a virtual clock. For a crash and
@@ -9,6 +9,7 @@ export class MemoryStore implements Store {
   readonly states = new Map<MarketKey, SavedMarket>();
   /** Every row written, so a fill that was booked twice is here twice. */
   readonly fills: FillRow[] = [];
+  readonly funding: FundingRow[] = [];
   readonly events: EventRow[] = [];
   /** While set, every write fails with it. */
   failure: Error | undefined;
@@ -28,6 +29,7 @@ export class MemoryStore implements Store {
     if (this.failure) throw this.failure;
     for (const { key, state } of batch.markets) this.states.set(key, JSON.parse(JSON.stringify(state)));
     for (const row of batch.fills) this.fills.push(row);
+    for (const row of batch.funding) this.funding.push(row);
     for (const row of batch.events) this.events.push(row);
     for (const { id } of batch.orders) this.lastOrderId = Math.max(this.lastOrderId, id);
     if (this.confirmMs > 0) await new Promise((resolve) => setTimeout(resolve, this.confirmMs));
