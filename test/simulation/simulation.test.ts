@@ -1,4 +1,5 @@
 import { afterEach, describe, expect, it, vi } from 'vitest';
+import { Engine } from '../../src/core/engine.js';
 import { OrderStore } from '../../src/core/orders/store.js';
 import { FillLog } from '../../src/core/position/fill-log.js';
 import { FundingLog } from '../../src/core/position/funding-log.js';
@@ -182,15 +183,16 @@ describe('a planted fault is caught', () => {
     expect(await caught(plan, () => resendingBlindly)).toContain('order-count');
   });
 
-  it('a cap that ignores requests in flight', async () => {
-    const plain = plainPlan('deribit');
+  it('a cap on orders that is read one too high', async () => {
+    const plain = plainPlan('bitget');
     const plan = {
       ...plain,
       quoting: { ...plain.quoting, instrument: { ...plain.quoting.instrument, maxOrders: 3 } },
     };
+    const { setInstrument } = Engine.prototype;
     const plant = () =>
-      void vi.spyOn(OrderStore.prototype, 'count').mockImplementation(function (this: OrderStore, side) {
-        return this[side].filter((order) => order.phase === 'open').length;
+      void vi.spyOn(Engine.prototype, 'setInstrument').mockImplementation(function (this: Engine, id, rules) {
+        setInstrument.call(this, id, { ...rules, maxOrders: 4 });
       });
     expect(await caught(plan, plant)).toContain('order-cap');
   });
