@@ -101,11 +101,13 @@ describe.each(DATED)('on %s, %s', (kind, name) => {
     await desk.pass(60_000);
 
     const expectDelivered = () => {
-      const { position, realised, mode } = desk.status;
-      expect([position, mode]).toEqual(['0', 'quoting']);
-      // FIX does not report a delivery, so there the position is closed at the last price that the bot knew.
-      expect(realised).toBe(kind === 'deribit' ? '10' : '110');
-      if (kind === 'deribit') return;
+      if (kind === 'deribit') {
+        // FIX reports no delivery. A running bot closes at its last price, and a later one cannot read the market.
+        const [{ ledger }] = trader.store.states.values();
+        expect([ledger.position, ledger.realised]).toEqual(state === 'running' ? ['0', '10'] : ['1', '0']);
+        return;
+      }
+      expect(desk.status).toMatchObject({ position: '0', realised: '110', mode: 'quoting' });
       expect(trader.store.fills.slice(1)).toMatchObject([{ fill: { forced: 'delivery', price: '2100' } }]);
       expectVenuesPnl(desk);
     };
