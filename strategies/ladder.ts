@@ -133,7 +133,7 @@ class Ladder implements Strategy {
       if (price >= priceFloor) asks.push({ price, size });
       askBps += ask.stepBps;
     }
-    return { bids, asks };
+    return { bids, asks, maxBid: params.priceCeiling, minAsk: params.priceFloor };
   }
 
   private resize(lean: number): void {

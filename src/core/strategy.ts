@@ -42,6 +42,10 @@ export interface Funding {
 export interface Quotes {
   readonly bids: readonly Level[];
   readonly asks: readonly Level[];
+  /** An order may be put up to the tolerance from its level, but a bid never above this price. */
+  readonly maxBid?: number | undefined;
+  /** Nor an ask below this one. */
+  readonly minAsk?: number | undefined;
 }
 
 /** No quotes for now. The reason shows on the status page. */

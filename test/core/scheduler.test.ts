@@ -35,15 +35,15 @@ describe('matching by price', () => {
     expect(desk.prices('bid')).toEqual([999, 998]);
   });
 
-  it('keeps the spacing of a tight ladder, and never goes past the best target for it', () => {
-    const desk = new Desk({ a: { quote: ladder(4), requote: { toleranceBps: 5.1 } } }).pass(100);
-    desk.move(998.8);
-    desk.pass(100);
-    expect(desk.prices('bid')).toEqual([998, 997, 996, 995]);
-    expect(desk.prices('ask')).toEqual([1000, 1001, 1002, 1003]);
-    desk.move(998.2);
-    desk.pass(100);
-    expect(desk.prices('ask')[0]).toBe(999.2);
+  it('keeps the spacing of a tight ladder with uneven steps, and never goes past the best target for it', () => {
+    const asks = (fair) => [1, 1.2, 1.4, 2.4, 3.4].map((away) => ({ price: fair + away, size: 1 }));
+    const quote = ({ fair }) => ({ bids: [], asks: asks(fair) });
+    const desk = new Desk({ a: { quote, requote: { toleranceBps: 5.1 } } }).pass(100);
+    desk.move(1000.8);
+    // The new deepest order is 0.2 behind its target of 1004.2, as the next one is behind 1003.2.
+    expect(desk.pass(100).prices('ask').slice(-2)).toEqual([1003.4, 1004.4]);
+    desk.move(999.8);
+    expect(desk.pass(100).prices('ask')[0]).toBeGreaterThanOrEqual(1000.8);
   });
 });
 
@@ -70,6 +70,15 @@ describe('spending the budget', () => {
     );
     desk.pass(100);
     expect(summary(desk.move(997.5))).toEqual(['amend bid 996.5', 'cancel bid', 'cancel bid']);
+  });
+
+  it('cancels such an order at once, however soon an amend could go, where cancels have their own limit', () => {
+    const limits = [...dialect.limits, { kind: 'window', name: 'amends', capacity: 1, windowMs: 100 }];
+    const costs = { ...dialect.costs, amend: { amends: 1 } };
+    const quote = (context) => ({ ...ladder(1)(context), asks: [] });
+    const desk = new Desk({ a: { quote } }, { limits, costs }).pass(100);
+    desk.move(999.8);
+    expect(summary(desk.pass(20).move(999.6))).toEqual(['cancel bid']);
   });
 
   it('shares a scarce budget between markets', () => {

@@ -4,8 +4,11 @@ import type { Cost, Dialect, RateLimit } from '../venue/index.js';
 import type { Allowance } from './allowance.js';
 import { createMeter, type Meter } from './meter.js';
 
-/** How deep into a limit a request may reach. Only cancels may empty one that cancels draw on. */
-export type Urgency = 'cancel' | 'urgent' | 'routine';
+/**
+ * How deep into a limit a request may reach. Only `cancel` may empty one that cancels draw on. `routine` may
+ * use a reserve that will soon be back, and `patient` leaves it whole.
+ */
+export type Urgency = 'cancel' | 'urgent' | 'routine' | 'patient';
 
 export interface BudgetGauge {
   readonly name: string;
@@ -184,6 +187,6 @@ export class Budget {
     const keepingCancel = whenKeeping(line.cancelCost);
     if (urgency === 'urgent') return keepingCancel;
     const reserve = Math.floor(capacity * this.settings.reserve);
-    return Math.max(keepingCancel, whenKeeping(reserve) - RESERVE_HORIZON_MS);
+    return Math.max(keepingCancel, whenKeeping(reserve) - (urgency === 'patient' ? 0 : RESERVE_HORIZON_MS));
   }
 }

@@ -12,6 +12,10 @@ export interface Target {
   readonly level: number;
   /** The level's own size, where the room left under a position or notional limit has cut it. */
   readonly uncutSize?: Qty;
+  /** The strategy's price before it was rounded, which shows a ladder's true spacing. */
+  readonly asked?: number;
+  /** How far past its target an order may be put without crossing the book or the strategy's own limit. */
+  readonly limitTicks?: Ticks;
 }
 
 /** Most aggressive first. */
@@ -42,6 +46,8 @@ interface StepBase {
   readonly rank: Rank;
   /** Orders steps of one rank. Lower goes first. */
   readonly turn: number;
+  /** It puts an order on a line of the side's lattice. */
+  readonly onLattice?: boolean;
 }
 
 export interface PlaceStep extends StepBase {

@@ -110,7 +110,7 @@ export class Quoter {
         const cooling = nowMs < this.coolUntilMs[side];
         return toTargets(
           asked,
-          { side, grid, fair, widening, crossesAt },
+          { side, grid, fair, widening, crossesAt, bound: side === 'bid' ? quotes.maxBid : quotes.minAsk },
           cooling ? { ...room, size: 0n } : room,
         );
       };

@@ -1,7 +1,15 @@
 import { Decimal } from 'decimal.js';
 import type { Room, Target } from '../orders/step.js';
 import type { Level } from '../strategy.js';
-import { type Grid, minQty, type Qty, qtyFromDecimal, qtyFromNumber, signOf } from '../units/index.js';
+import {
+  type Grid,
+  minQty,
+  type Qty,
+  qtyFromDecimal,
+  qtyFromNumber,
+  signOf,
+  type Ticks,
+} from '../units/index.js';
 import type { Side } from '../venue/index.js';
 
 const MAX_LEVELS = 1000;
@@ -15,23 +23,29 @@ export interface Placing {
   readonly widening: number;
   /** The best price that a quote would trade with. */
   readonly crossesAt: number | undefined;
+  /** The strategy's `maxBid` or `minAsk`. */
+  readonly bound?: number | undefined;
 }
 
 /** Puts levels on the grid and cuts them to the limits, keeping those nearest the touch. Throws on nonsense. */
 export function toTargets(levels: readonly Level[], placing: Placing, room: Room): Target[] {
-  const { side, grid, fair, widening, crossesAt } = placing;
+  const { side, grid, fair, widening } = placing;
   const sign = signOf(side);
-  const passive = crossesAt === undefined ? undefined : grid.shortOf(side, crossesAt);
+  const limitTicks = limitOf(placing);
   const targets: Target[] = [];
   let sizeLeft = room.size;
   let notionalLeft = room.notional;
   let level = -1;
 
-  for (const asked of bestFirst(levels, side)) {
+  for (const quote of bestFirst(levels, side)) {
     level++;
-    const wanted = sizeOf(asked);
-    let ticks = grid.round(side, asked.price - sign * widening);
-    if (passive !== undefined && (ticks - passive) * sign > 0) ticks = passive;
+    const wanted = sizeOf(quote);
+    let asked = quote.price - sign * widening;
+    let ticks = grid.round(side, asked);
+    if ((ticks - limitTicks) * sign > 0) {
+      ticks = limitTicks;
+      asked = grid.price(ticks);
+    }
     const price = grid.price(ticks);
     if (ticks <= 0 || Math.abs(price / fair - 1) * 10_000 > room.distanceBps) continue;
 
@@ -40,11 +54,24 @@ export function toTargets(levels: readonly Level[], placing: Placing, room: Room
     if (notionalLeft !== undefined) size = minQty(size, grid.sizeWorth(notionalLeft, price));
     if (size < uncutSize) size = grid.fit(size, price);
     if (size === 0n || targets.length >= room.orders) continue;
-    targets.push(size < uncutSize ? { ticks, price, size, level, uncutSize } : { ticks, price, size, level });
+    const target = { ticks, price, size, level, asked, limitTicks };
+    targets.push(size < uncutSize ? { ...target, uncutSize } : target);
     sizeLeft -= size;
     if (notionalLeft !== undefined) notionalLeft -= grid.notional(size, price);
   }
   return targets;
+}
+
+/** The most aggressive price that any order on this side may have. */
+function limitOf({ side, grid, crossesAt, bound }: Placing): Ticks {
+  const sign = signOf(side);
+  const passive = crossesAt === undefined ? sign * Number.POSITIVE_INFINITY : grid.shortOf(side, crossesAt);
+  if (bound === undefined) return passive;
+  if (!Number.isFinite(bound))
+    throw new Error(
+      `returned ${String(bound)} as ${side === 'bid' ? 'maxBid' : 'minAsk'}, not a finite number`,
+    );
+  return sign * Math.min(sign * passive, sign * grid.round(side, bound));
 }
 
 function bestFirst(levels: readonly Level[], side: Side): readonly Level[] {

@@ -1,8 +1,10 @@
 import type { Order, Quote, Reason } from '../orders/order.js';
 import { type AmendStep, cancelInstead, Rank, type Step, type Target } from '../orders/step.js';
 import type { RequoteSettings } from '../settings.js';
-import { absQty, type Grid, minQty, type Qty, signOf } from '../units/index.js';
+import { absQty, type Grid, minQty, type Qty, signOf, type Ticks } from '../units/index.js';
 import type { AmendRules, Side } from '../venue/index.js';
+import { inStep } from './in-step.js';
+import type { Lines } from './lattice.js';
 import { swapBySize } from './swap.js';
 
 /** Gaps among this many of the best targets go before the rest. */
@@ -14,6 +16,8 @@ export interface SideState {
   /** Most aggressive first. */
   readonly orders: readonly Order[];
   readonly targets: readonly Target[];
+  /** Where the targets suit a lattice, orders go on its lines. */
+  readonly lines: Lines | undefined;
   /** Quotes that were cancelled in place of an amend, and that new orders carry on, in this order. */
   readonly carried: readonly Quote[];
   mayPlace(level: number): boolean;
@@ -42,8 +46,8 @@ class SidePlan {
   /** Orders that are on no target and that a command could move now, most aggressive first. */
   private spare: Order[] = [];
   private gaps: Gap[] = [];
-  /** By level: how far the order on that target is from it, in price. */
-  private readonly offsets: (number | undefined)[] = [];
+  /** By level, the order on that target. */
+  private readonly held: (Order | undefined)[] = [];
 
   constructor(
     private readonly state: SideState,
@@ -68,15 +72,22 @@ class SidePlan {
   }
 
   /** Pairs orders with targets by price, so that a ladder that shifts one step needs one amend. */
-  private match(orders: Order[]): void {
-    const { targets } = this.state;
+  private match(standing: Order[]): void {
+    const { targets, lines } = this.state;
+    const { held } = this;
+    // An order on a line takes that line's level. The others are matched by their distance.
+    const orders: Order[] = [];
+    for (const order of standing) {
+      const line = lines?.levelAt(order.intendedPrice);
+      if (line === undefined || held[line]) orders.push(order);
+      else held[line] = order;
+    }
     let level = 0;
     let next = 0;
-    const held: (Order | undefined)[] = [];
     for (const order of orders) {
       const rival = orders[++next];
       let target = targets[level];
-      while (target && this.lead(order, target) < -1) target = targets[++level];
+      while (target && (held[level] || this.lead(order, target) < -1)) target = targets[++level];
       if (target && this.lead(order, target) <= 1 && !this.outdone(order, rival, level)) {
         held[level++] = order;
       } else if (this.cancellable(order)) this.spare.push(order);
@@ -84,11 +95,8 @@ class SidePlan {
     if (targets.length > 1) swapBySize(held, targets, this);
     targets.forEach((target, level) => {
       const order = held[level];
-      if (!order) this.gaps.push({ target, level });
-      else {
-        this.offsets[level] = order.intendedPrice - target.price;
-        this.resize(order, { target, level });
-      }
+      if (order) this.resize(order, { target, level });
+      else this.gaps.push({ target, level });
     });
   }
 
@@ -99,31 +107,6 @@ class SidePlan {
     if (!rival || !target || !this.cancellable(order) || (deeper && this.lead(rival, deeper) <= 1))
       return false;
     return Math.abs(this.lead(rival, target)) < Math.abs(this.lead(order, target));
-  }
-
-  /**
-   * Where to put the order for a gap. When targets lie within two tolerances of each other, an order that
-   * drifts off one lands on the next, so evenly spaced orders cover the ladder at any price. A new order
-   * then keeps the spacing of those that rest, though it is never put past the best target.
-   */
-  private inStep(gap: Gap): Gap {
-    const { targets, side } = this.state;
-    const { grid, requote } = this.rules;
-    const { target, level } = gap;
-    const neighbour = targets[level + 1] ?? targets[level - 1];
-    const tolerance = (target.price * requote.toleranceBps) / 10_000;
-    if (!neighbour || Math.abs(neighbour.price - target.price) > 2 * tolerance + grid.price(1)) return gap;
-
-    let offset: number | undefined;
-    for (let away = 1; offset === undefined && away < targets.length; away++) {
-      offset = this.offsets[level - away] ?? this.offsets[level + away];
-    }
-    const ticks = grid.round(side, target.price + (offset ?? 0));
-    const price = grid.price(ticks);
-    const allowed =
-      Math.abs(price - target.price) <= tolerance && grid.fit(target.size, price) === target.size;
-    const pastBest = (price - (targets[0]?.price ?? price)) * this.sign > 0;
-    return allowed && !pastBest ? { target: { ...target, ticks, price }, level } : gap;
   }
 
   /** An order that has only drifted from a target goes back to it, so that orders never bunch up. */
@@ -157,15 +140,16 @@ class SidePlan {
   }
 
   private send(order: Order, gap: Gap): void {
-    if (this.tooAggressive(order)) this.amend(order, this.inStep(gap), 'too-aggressive', Rank.aggressive);
-    else this.amend(order, this.inStep(gap), 'gap', gapRank(gap));
+    if (this.tooAggressive(order)) this.amend(order, gap, 'too-aggressive', Rank.aggressive);
+    else this.amend(order, gap, 'gap', gapRank(gap));
   }
 
   private add(gaps: readonly Gap[]): void {
     const { side, carried } = this.state;
     const { grid } = this.rules;
     gaps.forEach((gap, index) => {
-      const { ticks, price } = this.inStep(gap).target;
+      const { ticks, onLattice } = this.placeFor(gap);
+      const price = grid.price(ticks);
       const left = grid.fit(this.wanted(carried[index], gap.target), price);
       const target = { ticks, price, size: left || gap.target.size, level: gap.target.level };
       const turn = gap.level;
@@ -178,6 +162,7 @@ class SidePlan {
         reason: 'gap',
         rank: gapRank(gap),
         turn,
+        onLattice,
       });
     });
   }
@@ -192,12 +177,14 @@ class SidePlan {
     else if (grid.fit(wanted, gap.target.price) > order.open) this.amend(order, gap, 'undersize', Rank.rest);
   }
 
-  private amend(order: Order, { target, level }: Gap, reason: Reason, rank: Rank): void {
+  private amend(order: Order, gap: Gap, reason: Reason, rank: Rank): void {
+    const { target, level } = gap;
     const { side } = this.state;
     const { grid, amend } = this.rules;
     // Shrinking at the order's own price keeps its place in the queue on some venues.
     const stays = reason === 'oversize' && amend.shrinkKeepsQueue;
-    const ticks = stays ? grid.round(side, order.price) : target.ticks;
+    const place = this.placeFor(gap);
+    const ticks = stays ? grid.round(side, order.price) : place.ticks;
     const price = grid.price(ticks);
     const size = grid.fit(this.wanted(order.quote, target), price);
     if (size === 0n) {
@@ -213,10 +200,22 @@ class SidePlan {
       reason,
       rank,
       turn,
+      onLattice: place.onLattice,
     };
     if (order.phase !== 'open' || order.inDoubt || order.next) {
       if (rank === Rank.aggressive) this.steps.push(cancelInstead(step));
     } else this.steps.push(this.amendable(order) ? step : cancelInstead(step));
+  }
+
+  private placeFor({ target, level }: Gap): { ticks: Ticks; onLattice: boolean } {
+    const { state, held, rules } = this;
+    const line = state.lines?.ticksFor(level);
+    if (line !== undefined) return { ticks: line, onLattice: true };
+    // An order that is only resized goes to its own target.
+    const { ticks } = held[level]
+      ? target
+      : inStep(level, state, held, rules.grid, rules.requote.toleranceBps);
+    return { ticks, onLattice: false };
   }
 
   private amendable({ filled }: Order): boolean {

@@ -13,6 +13,7 @@ import {
 import type { OrderStore } from '../orders/store.js';
 import { SIDES } from '../units/index.js';
 import type { RejectReason, Side } from '../venue/index.js';
+import { Lattice } from './lattice.js';
 import { type PlanRules, planSide, type SideState } from './plan.js';
 import { Refusals } from './refusals.js';
 import { findSettled, meets, type Settled } from './settled.js';
@@ -31,6 +32,8 @@ export class Planner {
   private plannedAtMs = 0;
   /** Quotes that were cancelled in place of an amend, for the next orders to carry on. */
   private readonly carried: Record<Side, Quote[]> = { bid: [], ask: [] };
+  private readonly lattices = { bid: new Lattice('bid'), ask: new Lattice('ask') };
+  private targets: Targets = { bid: [], ask: [] };
   private readonly settled: Partial<Record<Side, Settled>> = {};
   /** The level of each add whose result is not known yet. */
   private readonly adding = new Map<Order, number>();
@@ -42,6 +45,7 @@ export class Planner {
 
   plan(targets: Targets, hedge: PlaceStep | undefined, rules: PlanRules, nowMs: number): void {
     this.plannedAtMs = nowMs;
+    this.targets = targets;
     const steps = this.planSide('bid', targets.bid, rules);
     for (const step of this.planSide('ask', targets.ask, rules)) steps.push(step);
     if (hedge && this.refusals.mayAdd(hedge.side, hedge.target.level, nowMs)) steps.push(hedge);
@@ -59,6 +63,8 @@ export class Planner {
   vet(step: Step): Step | undefined {
     const verdict = this.refusals.delays(step, this.plannedAtMs) ? 'held' : this.gate.check(step);
     if (verdict === 'allowed') return step;
+    const direct = verdict === 'held' ? undefined : this.onOwnTarget(step);
+    if (direct && this.gate.check(direct) === 'allowed') return direct;
     if (step.action !== 'amend') return undefined;
     if (step.rank === Rank.aggressive) return cancelInstead(step);
     // With no room for a racing fill, and none about to come free, the order has to go first.
@@ -89,10 +95,18 @@ export class Planner {
       this.refusals.onRefusal({ reason, detail, step, orders: this.standing(step.side) }, nowMs);
   }
 
+  /** A line of the lattice can be past a limit that the target itself is within. */
+  private onOwnTarget(step: Step): Step | undefined {
+    if (step.action === 'cancel' || !step.onLattice) return undefined;
+    const own = this.targets[step.side].find(({ level }) => level === step.target.level);
+    return own && { ...step, target: { ...step.target, ticks: own.ticks, price: own.price } };
+  }
+
   private planSide(side: Side, wanted: readonly Target[], rules: PlanRules): Step[] {
     const { plannedAtMs: nowMs, refusals } = this;
-    const { requote } = rules;
+    const { grid, requote } = rules;
     const targets = refusals.usable(side, wanted, nowMs);
+    this.lattices[side].onTargets(targets, nowMs);
     const carried = this.carried[side];
     // A quote is carried on only while a level is vacant for it.
     if (carried.length > 0) carried.splice(Math.max(0, targets.length - this.standing(side)));
@@ -104,7 +118,9 @@ export class Planner {
     // Orders left from an earlier run go before any new one comes.
     const mayPlace = (level: number): boolean =>
       refusals.mayAdd(side, level, nowMs) && !this.orders.all.some(isStray);
-    const state: SideState = { side, orders, targets, carried, mayPlace, nowMs };
+    const bestOrder = orders.find(({ live }) => live)?.intendedPrice;
+    const lines = this.lattices[side].fit(targets, bestOrder, grid, requote.toleranceBps);
+    const state: SideState = { side, orders, targets, lines, carried, mayPlace, nowMs };
     const steps = planSide(state, rules);
     if (requote.sizeTolerance === 0 || !this.needsExactSizes(side, steps)) return steps;
     return planSide(state, { ...rules, requote: { ...requote, sizeTolerance: 0 } });

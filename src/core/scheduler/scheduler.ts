@@ -126,7 +126,7 @@ export class Scheduler<Market extends StepSource> {
       const overdue =
         planned.action === 'amend' &&
         planned.reason === 'too-aggressive' &&
-        waitFor(planned) > AMEND_PATIENCE_MS;
+        this.cancelsInstead(waitFor(planned));
       const wanted = overdue ? cancelInstead(planned) : planned;
       const step = waitFor(wanted) > 0 ? undefined : market.planner.vet(wanted);
       if (step && waitFor(step) === 0) return { market, step, rank, servedAtMs };
@@ -139,6 +139,16 @@ export class Scheduler<Market extends StepSource> {
     return undefined;
   }
 
+  /** Whether an order that is too aggressive should be cancelled, when its amend has to wait this long. */
+  private cancelsInstead(amendWaitMs: number): boolean {
+    if (amendWaitMs === 0) return false;
+    const { budget, dialect } = this.account;
+    const { cancel, place } = dialect.costs;
+    // A short wait is only worth it if the cancel would be the last, or the level would stay empty.
+    const replaceable = budget.waitMs(cancel, 'urgent') === 0 && budget.waitMs(place, 'routine') === 0;
+    return replaceable || amendWaitMs > AMEND_PATIENCE_MS;
+  }
+
   /** After a breach an amend also draws on the limits of a cancel and an add, as the venue may count it. */
   private costOf({ action }: Step): Cost {
     const { budget, dialect } = this.account;
@@ -149,9 +159,7 @@ export class Scheduler<Market extends StepSource> {
   }
 
   private waitMs(cost: Cost, step: Step, rank: number): number {
-    let urgency: Urgency = 'routine';
-    if (rank <= Rank.aggressive) urgency = step.action === 'cancel' ? 'cancel' : 'urgent';
-    return this.account.budget.waitMs(cost, urgency);
+    return this.account.budget.waitMs(cost, urgencyOf(step, rank));
   }
 
   private send({ market, step, rank }: Choice<Market>, nowMs: number): void {
@@ -176,6 +184,15 @@ export class Scheduler<Market extends StepSource> {
       .steps(nowMs)
       .find((step) => step.action === first.action && !takes(step) && market.planner.vet(step) === step);
   }
+}
+
+/**
+ * A lattice needs few requests, but needs them in bursts, so its routine steps leave the whole reserve. Its
+ * order that is too aggressive moves to the far end, which lowers the risk as a cancel would and saves the add.
+ */
+function urgencyOf({ action, reason, onLattice }: Step, rank: number): Urgency {
+  if (rank > Rank.aggressive) return onLattice ? 'patient' : 'routine';
+  return action === 'cancel' || (onLattice && reason === 'too-aggressive') ? 'cancel' : 'urgent';
 }
 
 /** Markets share by rank, and within a rank the one that has waited longest goes first. */

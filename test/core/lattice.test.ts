@@ -1,0 +1,80 @@
+import { describe, expect, it } from 'vitest';
+import { Desk, ladder } from './desk.js';
+import { wander } from './wander.js';
+
+/** Levels are 1 apart at a price of 1000, so this is a little over half a step. */
+const requote = { toleranceBps: 5.05 };
+const tenASecond = { limits: [{ kind: 'window', name: 'requests', capacity: 10, windowMs: 1000 }] };
+const summary = (commands) => commands.map(({ action, side, price }) => `${action} ${side} ${price}`);
+const bidsOnly =
+  (levels, more = {}) =>
+  (context) => ({ ...ladder(levels)(context), asks: [], ...more });
+
+function walk(desk, mids) {
+  const before = desk.sent.length;
+  for (const mid of mids) {
+    desk.move(mid);
+    desk.pass(50);
+  }
+  return summary(desk.sent.slice(before));
+}
+
+describe('a ladder whose tolerance is half a step', () => {
+  it('moves by one amend for each whole step, and stays on the same lines', () => {
+    const desk = new Desk({ a: { quote: bidsOnly(4), requote } }).pass(100);
+    const sent = walk(desk, [1000.3, 1000.6, 1001.2, 1001.77, 1001.3, 1000.9]);
+    expect(sent).toEqual(['amend bid 1000', 'amend bid 1001', 'amend bid 997']);
+    expect(desk.prices('bid')).toEqual([1000, 999, 998, 997]);
+  });
+
+  it('puts the successor of a filled order on its line', () => {
+    const desk = new Desk({ a: { quote: bidsOnly(3), requote } }).pass(100);
+    desk.move(1000.3);
+    desk.fill(desk.resting('bid')[0], 1);
+    expect(desk.pass(100).prices('bid')).toEqual([999, 998, 997]);
+  });
+
+  it('starts again on the targets once no order rests', () => {
+    const desk = new Desk({ a: { quote: bidsOnly(2), requote } }).pass(100);
+    desk.configure({ a: { quote: bidsOnly(0), requote } });
+    desk.pass(100).move(1000.3);
+    desk.configure({ a: { quote: bidsOnly(2), requote } });
+    expect(desk.pass(100).prices('bid')).toEqual([999.3, 998.3]);
+  });
+
+  it('leaves the whole reserve to orders that are too aggressive, and lets their amends empty it', () => {
+    const desk = new Desk({ a: { quote: bidsOnly(12), requote } }, tenASecond).pass(3000);
+    desk.move(1010);
+    expect(desk.pass(900).sent.slice(12)).toHaveLength(8);
+    expect(desk.move(1005).map(({ action }) => action)).toEqual(['amend', 'amend']);
+  });
+});
+
+describe('a line that is past its target', () => {
+  it('is not used where it would cross the book', () => {
+    const rungs = (fair) => [0.4, -0.6].map((away) => ({ price: fair + away, size: 1 }));
+    const quote = ({ fair }) => ({ bids: rungs(fair), asks: [] });
+    const desk = new Desk({ a: { quote, requote } }).pass(100);
+    // The line is 1001.4, and the best ask 1001.1.
+    expect(walk(desk, [1000.6])).toEqual(['amend bid 1001.09']);
+  });
+
+  it("is not used above the strategy's maxBid", () => {
+    const desk = new Desk({ a: { quote: bidsOnly(3, { maxBid: 999.8 }), requote } }).pass(100);
+    expect(walk(desk, [1000.6])).toEqual(['amend bid 999.8']);
+  });
+
+  it('holds the market if that bound is no number', () => {
+    const desk = new Desk({ a: { quote: bidsOnly(3, { maxBid: Number.NaN }), requote } }).pass(100);
+    expect(desk.status('a').hold.detail).toContain('returned NaN as maxBid');
+  });
+
+  it('gives way to the target itself where it is past a risk limit', () => {
+    const desk = new Desk({ a: { quote: bidsOnly(3), requote, risk: { maxDistanceBps: 31 } } }).pass(100);
+    expect(walk(desk, [999.4])).toEqual(['amend bid 996.4']);
+  });
+});
+
+it('comes to rest within tolerance of any targets, and never rests further past the best one', () => {
+  for (let seed = 0; seed < 6; seed++) wander(seed);
+});
