@@ -1,59 +1,83 @@
 import { existsSync } from 'node:fs';
 import { parseArgs } from 'node:util';
 import { InputError } from '../../src/input/error.js';
-import { readRecords } from '../../src/recordings/read.js';
-import { Random } from '../../src/sim/random.js';
-import { measure, type Run } from './measure.js';
-import { TICK, type Touch } from './scenario.js';
+import { generated, recorded, type Tape } from './markets.js';
+import { fillsOf, measure, POLICIES, type Run } from './measure.js';
+import { type Estimate, estimate, type Money, periodsOf } from './money.js';
+import { type Scenario, SIZES, STANDARD, VARIANTS } from './scenario.js';
 
-const RECORDING = '../shared/market-data/binance-futures_quotes_ETHUSDT.csv.gz';
+const RECORDING = ['quotes', 'trades'].map(
+  (kind) => `../shared/market-data/binance-futures_${kind}_ETHUSDT.csv.gz`,
+);
 
-async function recorded(file: string): Promise<Touch[]> {
-  const touches: Touch[] = [];
-  for await (const record of readRecords([file])) {
-    if (record.type !== 'quote') throw new InputError(`${file}: the benchmark needs a quotes file`);
-    const { timeMs, bidPrice: bid, askPrice: ask } = record;
-    if (bid > 0 && ask > bid) touches.push({ timeMs, bid, ask });
+async function measureAll(tape: Tape, scenarios: readonly Scenario[]): Promise<Run[]> {
+  const runs: Run[] = [];
+  for (const scenario of scenarios) {
+    for (const policy of POLICIES) runs.push(await measure(tape, scenario, policy));
   }
-  if (touches[0]?.timeMs === touches.at(-1)?.timeMs)
-    throw new InputError(`${file}: needs quotes at two times or more`);
-  return touches;
+  return runs;
 }
 
-/** Five minutes of a random walk that moves 1.5 bps in a second. */
-function generated(): Touch[] {
-  const random = new Random(1);
-  let price = 2500;
-  return Array.from({ length: 6000 }, (_, index) => {
-    price *= 1 + random.normal() * 1.5e-4 * Math.sqrt(0.05);
-    const bid = Math.floor(price / TICK) * TICK;
-    return { timeMs: Date.UTC(2026, 0) + index * 50, bid, ask: bid + TICK };
-  });
+async function measureWithFills(tape: Tape) {
+  const grid = periodsOf(tape, await fillsOf(tape, STANDARD, 'grid'));
+  const results = [];
+  for (const policy of POLICIES) {
+    const fills = await fillsOf(tape, STANDARD, policy);
+    const periods = periodsOf(tape, fills);
+    results.push({ policy, fills: fills.length, ...estimate(periods), lessGrid: estimate(periods, grid) });
+  }
+  return results;
+}
+
+function rounded(value: number): number {
+  return Number(value.toPrecision(4));
+}
+
+function inWords({ volume, markout1sBps, markout5sBps, pnl }: Money): Record<string, string> {
+  const range = ({ value, low, high }: Estimate, digits: number): string =>
+    Number.isNaN(value)
+      ? 'none'
+      : `${value.toFixed(digits)} (${low.toFixed(digits)} to ${high.toFixed(digits)})`;
+  return {
+    volume: range(volume, 0),
+    markout1sBps: range(markout1sBps, 2),
+    markout5sBps: range(markout5sBps, 2),
+    pnl: range(pnl, 1),
+  };
 }
 
 async function main(): Promise<void> {
-  const { values } = parseArgs({ options: { data: { type: 'string' }, json: { type: 'boolean' } } });
-  const file = values.data ?? (existsSync(RECORDING) ? RECORDING : undefined);
+  const { values, positionals } = parseArgs({
+    options: { data: { type: 'string', multiple: true }, json: { type: 'boolean' } },
+    allowPositionals: true,
+  });
+  const given = [...(values.data ?? []), ...positionals];
+  const files = given.length > 0 ? given : RECORDING.filter((file) => existsSync(file));
   console.error(
-    file ? `Replaying ${file}` : 'Replaying a generated market. Use --data FILE for a recording.',
+    files.length > 0
+      ? `Replaying ${files.join(', ')}`
+      : 'Replaying a generated market. Use --data FILE for a recording.',
   );
-  const touches = file ? await recorded(file) : generated();
-  const runs: Run[] = [];
-  for (const levels of [10, 30]) {
-    for (const policy of ['requote', 'amend', 'readd'] as const)
-      runs.push(await measure(touches, levels, policy));
+  const tape = files.length > 0 ? await recorded(files) : generated();
+  const runs = await measureAll(tape, SIZES);
+  const variants = await measureAll(tape, VARIANTS);
+  const withFills = await measureWithFills(tape);
+  if (values.json) {
+    console.log(JSON.stringify({ runs, variants, withFills }));
+    return;
   }
-  if (values.json) console.log(JSON.stringify({ runs }));
-  else {
-    const rounded = (value: number): number => Number(value.toPrecision(4));
-    console.table(
-      runs.map((run) => ({
-        ...run,
-        coverage: rounded(run.coverage),
-        staleExposureBps: rounded(run.staleExposureBps),
-      })),
-    );
-  }
+  console.table(
+    [...runs, ...variants].map((run) => ({
+      ...run,
+      coverage: rounded(run.coverage),
+      staleExposureBps: rounded(run.staleExposureBps),
+    })),
+  );
+  console.log(`With fills, ${STANDARD.levels} levels, and 95% confidence intervals`);
+  console.table(withFills.map((run) => ({ policy: run.policy, fills: run.fills, ...inWords(run) })));
+  console.log("Less the grid's figures");
+  const others = withFills.filter(({ policy }) => policy !== 'grid');
+  console.table(others.map(({ policy, lessGrid }) => ({ policy, ...inWords(lessGrid) })));
 }
 
 await main().catch((error: unknown) => {

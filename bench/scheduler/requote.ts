@@ -3,22 +3,26 @@ import type { Account } from '../../src/core/account/account.js';
 import { Budget } from '../../src/core/budget/budget.js';
 import { Engine } from '../../src/core/engine.js';
 import type { VenuePort } from '../../src/core/port.js';
-import type { Command } from '../../src/core/venue/commands.js';
-import type { OrderReport } from '../../src/core/venue/events.js';
-import { dialect, OFFSET_BPS, type Policy, STEP_BPS, TICK, TOLERANCE_BPS } from './scenario.js';
-import type { Venue } from './venue.js';
+import { signOf } from '../../src/core/units/side.js';
+import type { Command, Outcome } from '../../src/core/venue/commands.js';
+import type { Fill, OrderReport } from '../../src/core/venue/events.js';
+import { OFFSET_BPS, type Policy, type Scenario, TICK } from './scenario.js';
+import type { Answer, Venue } from './venue.js';
 
 const symbol = 'ETHUSDT';
 
 /** The real engine and ladder, with default settings. The config's venue only supplies those defaults. */
-export async function requotePolicy(venue: Venue, levels: number): Promise<Policy> {
+export async function requotePolicy(venue: Venue, scenario: Scenario): Promise<Policy> {
+  const { levels, stepBps, toleranceBps } = scenario;
+  const { dialect } = venue;
   const market = {
     id: 'eth',
     venue: 'bench',
     symbol,
-    strategy: { type: 'ladder', levels, offsetBps: OFFSET_BPS, stepBps: STEP_BPS, size: 1 },
-    requote: { toleranceBps: TOLERANCE_BPS },
-    risk: { maxPosition: 2 * levels },
+    strategy: { type: 'ladder', levels, offsetBps: OFFSET_BPS, stepBps, size: 1 },
+    requote: { toleranceBps },
+    // The baselines have no position limit, so this one is out of reach.
+    risk: { maxPosition: 1_000_000 },
   };
   const text = JSON.stringify({
     venues: { bench: { type: 'bitget', environment: 'test' } },
@@ -59,50 +63,68 @@ export async function requotePolicy(venue: Venue, levels: number): Promise<Polic
 }
 
 function portOnto(venue: Venue, account: () => Account): VenuePort {
-  const open = new Map<string, OrderReport>();
+  const reports = new Map<string, OrderReport>();
+  const fills: Fill[] = [];
   let lastId = 0;
 
-  const apply = (command: Command): void => {
-    const { side, clientId } = command;
-    const report: OrderReport | undefined =
-      command.action === 'cancel'
-        ? open.get(clientId)
-        : {
-            symbol,
-            clientId,
-            venueId: clientId,
-            side,
-            status: 'open',
-            price: command.price,
-            size: command.size,
-            filled: '0',
-            updatedAtMs: venue.nowMs,
-          };
-    if (!report) throw new Error(`order ${clientId} was cancelled twice`);
-    if (command.action === 'cancel') open.delete(clientId);
-    else open.set(clientId, report);
-    account().handle({
-      type: 'order',
-      report: { ...report, status: open.has(clientId) ? 'open' : 'closed' },
-    });
-    account().handle({ type: 'outcome', commandId: command.id, outcome: { kind: 'accepted' } });
+  const report = (clientId: string, change: Partial<OrderReport>): void => {
+    const changed = { ...(reports.get(clientId) as OrderReport), ...change, updatedAtMs: venue.nowMs };
+    reports.set(clientId, changed);
+    account().handle({ type: 'order', report: changed });
   };
+
+  const apply = (command: Command, answer: Answer): Outcome => {
+    const { side, clientId } = command;
+    if (answer === 'would-cross' && command.action === 'amend') {
+      report(clientId, { status: 'closed' });
+      return { kind: 'removed', reason: answer, detail: answer };
+    }
+    if (answer !== 'done') return { kind: 'refused', reason: answer, detail: answer };
+    if (command.action === 'cancel') report(clientId, { status: 'closed' });
+    else {
+      const { price, size } = command;
+      report(clientId, {
+        symbol,
+        clientId,
+        venueId: clientId,
+        side,
+        status: 'open',
+        price,
+        size,
+        filled: '0',
+      });
+    }
+    return { kind: 'accepted' };
+  };
+
+  venue.onFill = ({ id, side, timeMs }) => {
+    const { price, size } = reports.get(id) as OrderReport;
+    const fill = { symbol, id, venueId: id, clientId: id, side, price, size, fee: '0', maker: true, timeMs };
+    fills.push(fill);
+    account().handle({ type: 'fill', fill });
+    report(id, { status: 'closed', filled: size });
+  };
+  const position = (): number => fills.reduce((sum, { side, size }) => sum + signOf(side) * Number(size), 0);
 
   return {
     newClientId: () => String(++lastId),
     send(commands) {
       for (const command of commands) {
-        const price = command.action === 'cancel' ? undefined : Number(command.price);
-        venue.send(command.side, command.clientId, price, () => apply(command));
+        const { action, side, clientId: id } = command;
+        const request =
+          action === 'cancel' ? { action, side, id } : { action, side, id, price: Number(command.price) };
+        venue.send(request, (answer) =>
+          account().handle({ type: 'outcome', commandId: command.id, outcome: apply(command, answer) }),
+        );
       }
     },
     lookup: (_symbol, orders, answer) =>
-      answer({ orders: orders.flatMap(({ clientId }) => open.get(clientId) ?? []), fills: [] }),
+      answer({ orders: orders.flatMap(({ clientId }) => reports.get(clientId) ?? []), fills: [] }),
     snapshot: (_symbols, _afterMs, answer) =>
       answer({
         takenAtMs: venue.nowMs,
-        orders: [...open.values()],
-        positions: [{ symbol, size: '0' }],
+        orders: [...reports.values()].filter(({ status }) => status === 'open'),
+        positions: [{ symbol, size: String(position()) }],
         fills: [],
       }),
     refreshBook: () => account().handle({ type: 'book-confirmed', symbol }),
