@@ -74,8 +74,8 @@ export class Reconciler {
         !(result instanceof Error) && this.apply(result, questions, nowMs, epoch === this.epoch);
       for (const { market, askedAt } of questions) market.records.orders.endQuery(askedAt);
       this.inconclusive = settled ? 0 : this.inconclusive + 1;
-      // On a small budget, listing payments would hold up the second opinion that quoting waits for.
-      const busy = !settled && this.inconclusive <= SECOND_OPINIONS;
+      // On a small budget, listing payments would hold up the next snapshot, which quoting waits for.
+      const busy = settled ? epoch !== this.epoch : this.inconclusive <= SECOND_OPINIONS;
       if (!(result instanceof Error)) this.account.funds.readFunding(result.takenAtMs, busy);
       if (!settled || behind) this.request();
       const delayMs = settled ? SPACING_MS / 4 : Math.max(SPACING_MS, retryDelayMs(this.inconclusive));
