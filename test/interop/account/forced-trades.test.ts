@@ -120,7 +120,13 @@ describe.each(DATED)('on %s, %s', (kind, name) => {
 
     const { rig } = desk;
     const network = rig.network.client('sweeper');
-    const parts = { network, log: pino({ level: 'silent' }), signal: new AbortController().signal };
+    const hasTraded = async () => trader.store.fills.length > 0;
+    const parts = {
+      hasTraded,
+      network,
+      log: pino({ level: 'silent' }),
+      signal: new AbortController().signal,
+    };
     expect(await rig.settle(sweepAll(targetsOf(rig.service.config), parts))).toMatchObject([{ clear: true }]);
   });
 });
