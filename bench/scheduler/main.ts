@@ -4,7 +4,7 @@ import { InputError } from '../../src/input/error.js';
 import { generated, recorded, type Tape } from './markets.js';
 import { fillsOf, measure, POLICIES, type Run } from './measure.js';
 import { type Estimate, estimate, type Money, periodsOf } from './money.js';
-import { type Scenario, SIZES, STANDARD, VARIANTS } from './scenario.js';
+import { BATCH_READINGS, type Scenario, SIZES, STANDARD, VARIANTS } from './scenario.js';
 
 const RECORDING = ['quotes', 'trades'].map(
   (kind) => `../shared/market-data/binance-futures_${kind}_ETHUSDT.csv.gz`,
@@ -61,13 +61,15 @@ async function main(): Promise<void> {
   const tape = files.length > 0 ? await recorded(files) : generated();
   const runs = await measureAll(tape, SIZES);
   const variants = await measureAll(tape, VARIANTS);
+  const batches: Run[] = [];
+  for (const scenario of BATCH_READINGS) batches.push(await measure(tape, scenario, 'requote'));
   const withFills = await measureWithFills(tape);
   if (values.json) {
-    console.log(JSON.stringify({ runs, variants, withFills }));
+    console.log(JSON.stringify({ runs, variants, batches, withFills }));
     return;
   }
   console.table(
-    [...runs, ...variants].map((run) => ({
+    [...runs, ...variants, ...batches].map((run) => ({
       ...run,
       coverage: rounded(run.coverage),
       staleExposureBps: rounded(run.staleExposureBps),

@@ -109,13 +109,18 @@ function portOnto(venue: Venue, account: () => Account): VenuePort {
   return {
     newClientId: () => String(++lastId),
     send(commands) {
+      let batchCost = commands.length > 1 ? venue.dialect.batches?.amend?.cost : undefined;
       for (const command of commands) {
         const { action, side, clientId: id } = command;
         const request =
           action === 'cancel' ? { action, side, id } : { action, side, id, price: Number(command.price) };
-        venue.send(request, (answer) =>
-          account().handle({ type: 'outcome', commandId: command.id, outcome: apply(command, answer) }),
+        venue.send(
+          request,
+          (answer) =>
+            account().handle({ type: 'outcome', commandId: command.id, outcome: apply(command, answer) }),
+          batchCost,
         );
+        batchCost &&= {};
       }
     },
     lookup: (_symbol, orders, answer) =>

@@ -13,6 +13,8 @@ export interface Scenario {
   readonly toleranceBps: number;
   /** Whether adds, amends and cancels share one limit, or have one each. */
   readonly limits: 'shared' | 'separate';
+  /** How many amends one request may carry, under a limit of its own. Only Requote sends such requests. */
+  readonly batch?: number;
 }
 
 export const STANDARD: Scenario = { levels: 10, stepBps: 1, toleranceBps: 0.5, limits: 'shared' };
@@ -26,9 +28,18 @@ export const VARIANTS: readonly Scenario[] = [
   { ...STANDARD, toleranceBps: 1 },
 ];
 
-export function dialectOf({ limits }: Scenario): Dialect {
+/** Bitget Unified's readings of a batch of amends: it counts for each order, each ten, or once. */
+export const BATCH_READINGS: readonly Scenario[] = [1, 10, 20].map((batch) => ({
+  ...STANDARD,
+  stepBps: 2,
+  limits: 'separate',
+  batch,
+}));
+
+export function dialectOf({ limits, batch = 1 }: Scenario): Dialect {
   const shared = limits === 'shared';
-  const names = shared ? ['requests'] : ['place', 'amend', 'cancel'];
+  const names = shared ? ['requests'] : ['place', 'amend', 'cancel', 'batch'];
+  const amend = { maxCommands: batch, cost: { batch: 1 }, unlessSpare: { amend: REQUESTS_A_SECOND / 2 + 1 } };
   const cost = (action: string) => ({ [shared ? 'requests' : action]: 1 });
   return {
     amend: {
@@ -40,6 +51,7 @@ export function dialectOf({ limits }: Scenario): Dialect {
     },
     limits: names.map((name) => ({ kind: 'window', name, capacity: REQUESTS_A_SECOND, windowMs: 1000 })),
     costs: { place: cost('place'), amend: cost('amend'), cancel: cost('cancel') },
+    batches: batch > 1 ? { amend } : {},
     requestLifetimeMs: 1000,
     hasFillHistory: true,
     settlesPositions: false,

@@ -1,7 +1,7 @@
 import type { Clock } from '../../src/core/clock.js';
 import { SIDES, signOf } from '../../src/core/units/side.js';
 import type { Side } from '../../src/core/venue/commands.js';
-import type { Dialect } from '../../src/core/venue/dialect.js';
+import type { Cost, Dialect } from '../../src/core/venue/dialect.js';
 import { LATENCY_MS, REQUESTS_A_SECOND, type Touch } from './scenario.js';
 
 export type Request =
@@ -29,7 +29,12 @@ export class Venue implements Clock {
   onFill: (fill: Fill) => void = () => {};
   /** Known only in a run with fills. */
   private touch: Touch | undefined;
-  private readonly travelling: { arrivesAtMs: number; request: Request; reply(answer: Answer): void }[] = [];
+  private readonly travelling: {
+    arrivesAtMs: number;
+    request: Request;
+    cost: Cost;
+    reply(answer: Answer): void;
+  }[] = [];
   private readonly lastArrivalsMs = new Map<string, number[]>();
 
   constructor(
@@ -53,16 +58,17 @@ export class Venue implements Clock {
     return this.dialect.costs[action === 'cancel-all' ? 'cancel' : action];
   }
 
-  send(request: Request, reply: (answer: Answer) => void): void {
-    this.requests++;
-    this.travelling.push({ arrivesAtMs: this.nowMs + LATENCY_MS, request, reply });
+  /** The first command of a batch bears its cost, and the others none. */
+  send(request: Request, reply: (answer: Answer) => void, cost: Cost = this.costOf(request.action)): void {
+    if (Object.keys(cost).length > 0) this.requests++;
+    this.travelling.push({ arrivesAtMs: this.nowMs + LATENCY_MS, request, cost, reply });
   }
 
   deliver(): void {
     while (this.nextArrivalMs <= this.nowMs) {
       const next = this.travelling.shift();
       if (!next) return;
-      for (const limit in this.costOf(next.request.action)) this.count(limit);
+      for (const limit in next.cost) this.count(limit);
       next.reply(this.apply(next.request));
     }
   }
