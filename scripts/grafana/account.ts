@@ -41,7 +41,7 @@ export const account: Page = {
       },
       {
         title: 'Markets left out',
-        description: 'They have no value in USD, so the totals and their limits do not count them.',
+        description: 'They have no value in USD, so total P&L and exposure do not count them.',
         unit: 'short',
         min: 0,
         queries: { '{{instance}}': `requote_portfolio_uncounted_markets{${PROCESS}}` },

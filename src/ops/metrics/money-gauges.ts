@@ -125,7 +125,7 @@ export const PORTFOLIO_MONEY: readonly StateGauge<PortfolioSummary>[] = [
   },
   {
     name: 'portfolio_uncounted_markets',
-    help: 'Markets that these totals and limits leave out, for want of a value in USD.',
+    help: 'Markets that P&L and notional over all markets leave out, for want of a value in USD.',
     read: ({ uncounted }) => single(uncounted.length),
   },
 ];
