@@ -61,3 +61,21 @@ it('forgets a market that has left', () => {
   activity.sample(new Map());
   expect(activity.history('eth').samples).toEqual([]);
 });
+
+it('lists a forced fill as forced, a funding payment at its own time, and the end of a flatten', () => {
+  const activity = new Activity();
+  const fill = { symbol: 'E', id: '1', venueId: '1', side: 'ask', price: '90', size: '1', fee: '0' } as const;
+  tell(activity, {
+    type: 'fill',
+    fill: { ...fill, maker: false, forced: 'liquidation', timeMs: 900 },
+    inferred: false,
+    realised: '0',
+  });
+  tell(activity, { type: 'funding', payment: { symbol: 'E', id: '1', amount: '-0.5', timeMs: 400 } });
+  tell(activity, { type: 'flatten', state: 'stopped', detail: '1 is left' });
+  expect(activity.history('eth').actions).toMatchObject([
+    { kind: 'fill', forced: 'liquidation' },
+    { kind: 'funding', amount: '-0.5', atMs: 400 },
+    { kind: 'flatten', state: 'stopped', detail: '1 is left' },
+  ]);
+});
