@@ -212,6 +212,8 @@ export class PacificaAdapter implements Adapter<Options> {
       if (status === 401 || status === 403) {
         throw new SetupError(`${error.message}; ${ACCESS_REMEDY}`);
       }
+      // A proxy's error page does not show that the venue was reached.
+      if (isWebPage) throw error;
       // The venue is there, and its orders may work while its balances do not.
       await margin.readAccount(() => Promise.reject(error));
     }
