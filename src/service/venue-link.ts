@@ -20,6 +20,7 @@ import type { ServiceOptions } from './options.js';
 import { portOf } from './port.js';
 import { RefusalWatch } from './refusal-watch.js';
 import { Rereads } from './rereads.js';
+import { BorrowingBudget } from './shared-budget/borrowing-budget.js';
 import { SharedBudget } from './shared-budget/shared-budget.js';
 
 export interface LinkParts {
@@ -91,7 +92,9 @@ export class VenueLink {
       settings: venue.settings,
       access: accessOf(config, id),
       network: routed(options.network, venue.network),
-      budget: new Budget(systemClock, dialect, venue.budget, this.shared),
+      budget: this.shared
+        ? new BorrowingBudget(this.shared, systemClock, dialect, venue.budget)
+        : new Budget(systemClock, dialect, venue.budget),
       log: this.log,
       emit: (event) => loop.deliver(() => this.onEvent(event)),
       onReconnect: (connection) => options.onReconnect?.(id, connection),

@@ -1,7 +1,6 @@
 import type { Clock } from '../clock.js';
 import type { BudgetSettings } from '../settings.js';
 import type { Cost, Dialect, RateLimit } from '../venue/index.js';
-import type { Allowance } from './allowance.js';
 import { createMeter, type Meter } from './meter.js';
 
 /**
@@ -14,7 +13,7 @@ export interface BudgetGauge {
   readonly name: string;
   readonly left: number;
   readonly capacity: number;
-  /** Whether an outside allowance can add to it now. Undefined where none ever does. */
+  /** On a limit that processes share: whether more can be borrowed now. */
   readonly lending?: boolean | undefined;
 }
 
@@ -38,18 +37,15 @@ const WARY_MS = 600_000;
  * That is right under any jitter, with no guess at the latency.
  */
 export class Budget {
-  private lines = new Map<string, Line>();
+  protected lines = new Map<string, Line>();
   private readonly inFlight = new Map<string, number>();
-  /** The costs in flight that the allowance paid. */
-  private readonly borrowed = new Map<string, number>();
   private pausedUntilMs = Number.NEGATIVE_INFINITY;
   private breaches = 0;
 
   constructor(
-    private readonly clock: Clock,
+    protected readonly clock: Clock,
     dialect: Pick<Dialect, 'limits' | 'costs'>,
     private settings: BudgetSettings,
-    private readonly allowance?: Allowance,
   ) {
     this.configure(dialect, settings);
   }
@@ -75,34 +71,20 @@ export class Budget {
   waitMs(cost: Cost, urgency: Urgency): number {
     const nowMs = this.clock.monotonicMs();
     let readyMs = Math.max(nowMs, this.pausedUntilMs);
-    for (const name in cost) {
-      const line = this.lines.get(name);
-      if (!line) continue;
-      const amount = cost[name] ?? 0;
-      const ownReadyMs = this.readyAt(line, amount, urgency, nowMs);
-      if (ownReadyMs > nowMs && amount > 0 && this.allowance?.covers(name, amount)) continue;
-      readyMs = Math.max(readyMs, ownReadyMs);
-    }
+    for (const name in cost) readyMs = Math.max(readyMs, this.readyAt(name, cost[name] ?? 0, urgency, nowMs));
     return readyMs - nowMs;
   }
 
   /** Holds `cost` for a request that is being sent. Every `take` needs one `settle`. */
   take(cost: Cost): void {
-    for (const name in cost) {
-      const amount = cost[name] ?? 0;
-      const lent = this.lenderFor(name, amount)?.borrow(name, amount);
-      const payer = lent ? this.borrowed : this.inFlight;
-      payer.set(name, (payer.get(name) ?? 0) + amount);
-      // Asks ahead for the next request, so that it need not wait for the lender.
-      this.lenderFor(name, amount)?.covers(name, amount);
-    }
+    for (const name in cost) this.inFlight.set(name, this.held(name) + (cost[name] ?? 0));
   }
 
   /** Charges a request that has been answered or given up on. One that was never sent is free. */
   settle(cost: Cost, sent = true): void {
     const nowMs = this.clock.monotonicMs();
     for (const name in cost) {
-      const amount = this.repay(name, cost[name] ?? 0, sent);
+      const amount = cost[name] ?? 0;
       const held = this.held(name) - amount;
       this.inFlight.set(name, held < 1e-9 ? 0 : held);
       if (sent && amount > 0) this.lines.get(name)?.meter.spend(amount, nowMs);
@@ -147,39 +129,17 @@ export class Budget {
       name: limit.name,
       left: Math.max(0, meter.left(nowMs) - this.held(limit.name)),
       capacity: limit.capacity,
-      lending: this.allowance?.lending(limit.name),
     }));
   }
 
-  private held(name: string): number {
+  protected held(name: string): number {
     return this.inFlight.get(name) ?? 0;
   }
 
-  /** The allowance, once our own limit has no room for routine work. Its reserve is the last to be spent. */
-  private lenderFor(name: string, amount: number): Allowance | undefined {
-    const line = this.allowance && this.lines.get(name);
-    if (!line) return undefined;
-    const nowMs = this.clock.monotonicMs();
-    return this.readyAt(line, amount, 'routine', nowMs) > nowMs ? this.allowance : undefined;
-  }
-
-  /**
-   * Settles with the allowance, and returns the part of `amount` that is our own. Which request borrowed
-   * does not matter, as the venue only counts them. One that was never sent frees our own room first.
-   */
-  private repay(name: string, amount: number, sent: boolean): number {
-    const borrowed = this.borrowed.get(name) ?? 0;
-    const repaid = Math.min(borrowed, sent ? amount : amount - this.held(name));
-    if (repaid <= 0) return amount;
-    this.borrowed.set(name, borrowed - repaid);
-    this.allowance?.settle(name, repaid);
-    return amount - repaid;
-  }
-
-  private readyAt(line: Line, amount: number, urgency: Urgency, nowMs: number): number {
-    const { capacity, name } = line.limit;
-    // Our part of a shared limit cannot be overdrawn: the rest of it is being spent by others.
-    if (this.allowance && amount > capacity) return Number.POSITIVE_INFINITY;
+  protected readyAt(name: string, amount: number, urgency: Urgency, nowMs: number): number {
+    const line = this.lines.get(name);
+    if (!line) return nowMs;
+    const { capacity } = line.limit;
     const whenKeeping = (kept: number): number =>
       line.meter.whenLeft(this.held(name) + Math.min(capacity, amount + kept), nowMs);
 

@@ -2,9 +2,9 @@ import { isDeepStrictEqual } from 'node:util';
 import type { Logger } from 'pino';
 import type { RedisConfig } from '../../config/config.js';
 import { type Pool, splitLimits } from '../../config/split-limits.js';
-import type { Allowance } from '../../core/budget/allowance.js';
 import type { Clock } from '../../core/clock.js';
 import type { Dialect } from '../../core/venue/dialect.js';
+import type { Allowance } from './borrowing-budget.js';
 import { type Lender, Permits } from './permits.js';
 import type { RedisSession, SessionOptions } from './redis-session.js';
 

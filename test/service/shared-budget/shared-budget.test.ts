@@ -1,10 +1,9 @@
 import { afterEach, beforeEach, describe, expect, it, vi } from 'vitest';
 import { diffConfigs } from '../../../src/config/diff.js';
 import { type Pool, splitLimits } from '../../../src/config/split-limits.js';
-import type { Allowance } from '../../../src/core/budget/allowance.js';
-import { Budget } from '../../../src/core/budget/budget.js';
 import type { RateLimit } from '../../../src/core/venue/dialect.js';
 import { systemClock } from '../../../src/service/clock.js';
+import { type Allowance, BorrowingBudget } from '../../../src/service/shared-budget/borrowing-budget.js';
 import { Permits, type Release } from '../../../src/service/shared-budget/permits.js';
 import { Random } from '../../../src/sim/random.js';
 import { parse, refusal, SAMPLE, variable } from '../../config/sample.js';
@@ -57,7 +56,10 @@ function account(limit: RateLimit) {
       lending: () => link.up,
     };
     const settings = { reserve: 0.2, backoffMs: 1000 };
-    return { link, budget: new Budget(systemClock, { limits: [own], costs: COSTS }, settings, allowance) };
+    return {
+      link,
+      budget: new BorrowingBudget(allowance, systemClock, { limits: [own], costs: COSTS }, settings),
+    };
   });
   return { shared, members };
 }
