@@ -1,5 +1,6 @@
 import type { LoadedConfig } from '../config/load.js';
 import { Engine } from '../core/engine.js';
+import { measureCoverage } from '../core/market/describe.js';
 import type { Notice } from '../core/notice.js';
 import type { Recorded } from '../recordings/records.js';
 import type { Listing } from './data/listings.js';
@@ -132,7 +133,7 @@ export class Replay {
   private sample(nowMs: number): void {
     this.sampleAtMs = nowMs + SAMPLE_MS;
     for (const [id, market] of this.engine.markets) {
-      this.lanes.get(id)?.card.offerSample(nowMs, () => market.coverage().coverage);
+      this.lanes.get(id)?.card.offerSample(nowMs, () => measureCoverage(market).coverage);
     }
   }
 

@@ -1,5 +1,5 @@
 import { Account } from './account/account.js';
-import { DailyLoss, describePortfolio, notionalPool } from './account/portfolio.js';
+import { Portfolio } from './account/portfolio.js';
 import { deal } from './account/shares.js';
 import type { Budget } from './budget/budget.js';
 import type { Clock } from './clock.js';
@@ -40,9 +40,8 @@ export class Engine implements Surroundings {
   /** The markets that have started, by id. */
   readonly markets = new Map<string, Market>();
   readonly archive: Archive | undefined;
-  readonly dailyLoss: DailyLoss;
+  readonly portfolio: Portfolio;
   fault: string | undefined;
-  portfolio: PortfolioSettings = {};
   /** Whether any market has been given less than it wants. */
   private rationed = false;
   private readonly hedges = new Map<string, Hedge>();
@@ -56,7 +55,7 @@ export class Engine implements Surroundings {
 
   constructor(private readonly parts: EngineParts) {
     this.archive = parts.archive;
-    this.dailyLoss = new DailyLoss(parts.clock);
+    this.portfolio = new Portfolio(parts.clock, this.markets);
   }
 
   addAccount(
@@ -73,12 +72,12 @@ export class Engine implements Surroundings {
   }
 
   /** Takes every configured market. One that is dropped cancels its orders, and then leaves. */
-  configure(configured: readonly MarketSettings[], portfolio = this.portfolio): void {
-    this.portfolio = portfolio;
+  configure(
+    configured: readonly MarketSettings[],
+    limits: PortfolioSettings = this.portfolio.settings,
+  ): void {
     this.configured = configured;
-    const unstarted = configured.filter(({ id }) => !this.markets.has(id));
-    if (portfolio.maxDailyLoss === undefined) this.dailyLoss.restart(this.markets.values());
-    else this.dailyLoss.restore(unstarted, this.archive);
+    this.portfolio.configure(limits, this.unstarted, this.archive);
     for (const [id, market] of this.markets) {
       const { venue, symbol } = market.settings;
       const settings = configured.find(
@@ -129,42 +128,32 @@ export class Engine implements Surroundings {
 
   /** Without a market, it sets all. One that has not started yet takes the mode when it does. */
   setMode(id: string | undefined, mode: Mode, why: string): void {
-    const known = new Set([...this.markets.keys(), ...this.configured.map((settings) => settings.id)]);
-    if (id !== undefined && !known.has(id)) throw new Error(`no market ${id} is configured`);
-    for (const chosen of id === undefined ? known : [id]) {
+    for (const chosen of this.choose(id)) {
       const market = this.markets.get(chosen);
       market?.control.update((attempt) => attempt.stop(`the market was set to ${mode}`));
       const lifted = market?.mode === 'halted' && (mode === 'quoting' || mode === 'reduce-only');
       // The day's loss counts afresh when a person resumes after it, or the halt would come straight back.
-      if (lifted && this.dailyLoss.breach(this.portfolio)) this.dailyLoss.restart(this.markets.values());
-      if (market) market.setMode(mode, why);
-      else if (mode !== 'paused' || this.awaitedModes.get(chosen)?.mode !== 'halted')
-        this.awaitedModes.set(chosen, { mode, why });
+      if (lifted && this.portfolio.checkDailyLoss()) this.portfolio.restartDay();
+      this.putInMode(chosen, mode, why);
     }
   }
 
   /** Pauses a market, or all, and closes their positions. Their status says how that goes. */
   flatten(id: string | undefined, why: string, slippageBps = DEFAULT_SLIPPAGE_BPS): void {
-    const markets = [...this.markets.values()].filter(({ settings }) => (id ?? settings.id) === settings.id);
-    // One that is closing already goes on, and one that has not started is paused when it does.
-    for (const other of id === undefined ? this.configured.map((settings) => settings.id) : [id]) {
-      if (!this.markets.has(other)) this.setMode(other, 'paused', why);
-    }
-    for (const market of markets) market.setMode('paused', why);
-    flatten(markets, slippageBps, this.parts.clock.monotonicMs());
+    const ids = this.choose(id);
+    for (const chosen of ids) this.putInMode(chosen, 'paused', why);
+    flatten(this.running(ids), slippageBps, this.parts.clock.monotonicMs());
   }
 
   stopLoss(ids: readonly string[], why: string, action: LossAction | undefined): void {
-    const markets = [...new Set(ids)].flatMap((id) => this.markets.get(id) ?? []);
+    const markets = this.running(ids);
     for (const market of markets) market.setMode('halted', why);
     if (action === 'flatten') flatten(markets, DEFAULT_SLIPPAGE_BPS, this.parts.clock.monotonicMs());
   }
 
   shareOut(): void {
     const markets = [...this.markets.values()];
-    const pools = [...this.accounts.values()].flatMap((account) => account.pools());
-    const { maxGrossNotional } = this.portfolio;
-    if (maxGrossNotional !== undefined) pools.push(notionalPool(markets, maxGrossNotional));
+    const pools = [...this.accounts.values(), this.portfolio].flatMap((owner) => owner.pools());
     if (pools.length === 0 && !this.rationed) return;
     const claims = markets.map((market) => {
       const { wanted, share } = market.quoter;
@@ -176,9 +165,7 @@ export class Engine implements Surroundings {
   }
 
   status(): PortfolioStatus {
-    const status = describePortfolio([...this.markets.values()], this.portfolio, this.dailyLoss.usd);
-    const waiting = this.configured.filter((market) => !this.markets.has(market.id) && isTraded(market));
-    return { ...status, uncounted: [...status.uncounted, ...waiting.map(({ id }) => id)] };
+    return this.portfolio.status(this.unstarted);
   }
 
   /** While there is a fault, such as a full disk, no market quotes. */
@@ -190,16 +177,14 @@ export class Engine implements Surroundings {
   /** From now on nothing is placed, and every order is cancelled, late ones too. */
   stop(): void {
     this.stopping = true;
-    this.unchecked = this.configured.filter(
-      (market) => !this.markets.has(market.id) && this.archive?.load(market)?.clean === false,
-    );
+    this.unchecked = this.unstarted.filter((market) => this.archive?.load(market)?.clean === false);
     this.configure(this.configured);
   }
 
   /** After `stop`: the venues have confirmed that no order is left. */
   get clear(): boolean {
     if (!this.stopping || this.unchecked.some(({ id }) => !this.markets.has(id))) return false;
-    return [...this.markets.values()].every((market) => market.clear);
+    return [...this.markets.values()].every(({ life }) => life.clear);
   }
 
   /** Does what is due, and returns when to be called again if no event comes first. */
@@ -224,13 +209,12 @@ export class Engine implements Surroundings {
 
   private tick(nowMs: number, lateMs: number): void {
     for (const market of this.markets.values()) {
-      const { maxStallMs, pauseMs } = market.settings.risk;
-      if (lateMs > maxStallMs)
-        market.pause({ code: 'stall', detail: `the process stalled for ${Math.round(lateMs)} ms` }, pauseMs);
+      if (lateMs > market.settings.risk.maxStallMs)
+        market.pause({ code: 'stall', detail: `the process stalled for ${Math.round(lateMs)} ms` });
       const mismatch = this.hedges.get(market.settings.id)?.mismatch;
       if (mismatch !== undefined) market.setMode('halted', mismatch);
       market.tick(nowMs);
-      if (!this.stopping && market.clear) this.remove(market);
+      if (!this.stopping && market.life.clear) this.remove(market);
     }
     for (const account of this.accounts.values()) account.tick(nowMs);
     this.checkDailyLoss();
@@ -238,14 +222,34 @@ export class Engine implements Surroundings {
   }
 
   private checkDailyLoss(): void {
-    if (this.portfolio.maxDailyLoss === undefined) return;
-    const markets = [...this.markets.values()];
-    this.dailyLoss.update(markets);
-    const breach = this.dailyLoss.breach(this.portfolio);
-    const traded = markets.filter((market) => market.trades);
-    if (!breach || traded.every(({ mode }) => mode === 'halted')) return;
+    const breach = this.portfolio.checkDailyLoss();
+    if (!breach) return;
+    const traded = [...this.markets.values()].filter(({ settings }) => isTraded(settings));
     const ids = traded.map(({ settings }) => settings.id);
-    this.stopLoss(ids, breach, this.portfolio.onLossLimit);
+    if (traded.some(({ mode }) => mode !== 'halted'))
+      this.stopLoss(ids, breach, this.portfolio.settings.onLossLimit);
+  }
+
+  private get unstarted(): MarketSettings[] {
+    return this.configured.filter(({ id }) => !this.markets.has(id));
+  }
+
+  private running(ids: readonly string[]): Market[] {
+    return [...new Set(ids)].flatMap((id) => this.markets.get(id) ?? []);
+  }
+
+  /** The market that a command names, or else all, whether or not they have started. */
+  private choose(id: string | undefined): string[] {
+    const known = [...this.markets.keys(), ...this.unstarted.map((settings) => settings.id)];
+    if (id !== undefined && !known.includes(id)) throw new Error(`no market ${id} is configured`);
+    return id === undefined ? known : [id];
+  }
+
+  private putInMode(id: string, mode: Mode, why: string): void {
+    const market = this.markets.get(id);
+    if (market) market.setMode(mode, why);
+    else if (mode !== 'paused' || this.awaitedModes.get(id)?.mode !== 'halted')
+      this.awaitedModes.set(id, { mode, why });
   }
 
   /** A source that cannot start is left out while its group has another, so that it holds up none of them. */

@@ -204,7 +204,7 @@ export class VenueLink {
   }
 
   private get runningAreClear(): boolean {
-    return [...this.account.markets.values()].every((market) => market.clear);
+    return [...this.account.markets.values()].every((market) => market.life.clear);
   }
 
   private onEvent(event: VenueEvent): void {

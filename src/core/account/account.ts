@@ -1,6 +1,7 @@
 import type { Budget } from '../budget/budget.js';
 import type { Clock } from '../clock.js';
-import type { Market, MarketAccount } from '../market/market.js';
+import type { AccountLink } from '../market/account-link.js';
+import type { Market } from '../market/market.js';
 import type { AccountNotice, Observer, Query } from '../notice.js';
 import type { VenuePort } from '../port.js';
 import { Scheduler } from '../scheduler/scheduler.js';
@@ -14,7 +15,7 @@ import { Requests } from './requests.js';
 import type { Pool, Stake } from './shares.js';
 
 /** One account on one venue: its markets, and the budget that they share. */
-export class Account implements MarketAccount {
+export class Account implements AccountLink {
   /** By symbol. */
   readonly markets = new Map<string, Market>();
   private readonly requests: Requests = new Requests(this, () => this.scheduler.budgetChanged());
@@ -169,7 +170,6 @@ export class Account implements MarketAccount {
       if (symbol !== undefined && symbol !== market.settings.symbol) continue;
       if (pauseMs === undefined) market.setMode('halted', detail);
       else market.pause({ code: 'venue-alert', detail }, pauseMs);
-      market.invalidate('quotes');
     }
   }
 }

@@ -1,6 +1,5 @@
 import type { AccountLink } from '../market/account-link.js';
 import type { Market } from '../market/market.js';
-import type { AccountNotice } from '../notice.js';
 import { FUNDING_OVERLAP_MS } from '../position/funding-log.js';
 import type { MarginSettings } from '../settings.js';
 import type { AccountStatus } from '../status.js';
@@ -26,7 +25,7 @@ export class Funds {
   private fundingReads = 0;
 
   constructor(
-    private readonly account: AccountLink & { notify(notice: AccountNotice): void },
+    private readonly account: AccountLink,
     private readonly markets: ReadonlyMap<string, Market>,
   ) {}
 
@@ -56,7 +55,7 @@ export class Funds {
     const markets = [...this.markets.values()];
     if (!port.funding || markets.length === 0) return;
     const fromMs = Math.min(...markets.map(({ records }) => records.holdings.funding.begin(takenAtMs)));
-    const lastChance = markets.every(({ clear }) => clear);
+    const lastChance = markets.every(({ life }) => life.clear);
     if (!lastChance && (busy || this.readingFunding || clock.monotonicMs() < this.fundingAfterMs)) return;
     this.fundingReads++;
     port.funding([...this.markets.keys()], fromMs - FUNDING_OVERLAP_MS, (result) => {
@@ -64,15 +63,13 @@ export class Funds {
       const failed = result instanceof Error;
       this.fundingAfterMs = clock.monotonicMs() + (failed ? FUNDING_RETRY_MS : FUNDING_SPACING_MS);
       this.account.onQueryAnswered('funding', result);
-      if (failed) {
-        for (const { records } of markets) records.holdings.funding.onReadFailed();
-        return;
-      }
       for (const { settings, records } of markets) {
-        if (this.markets.get(settings.symbol)?.records !== records) continue;
-        for (const payment of result)
-          if (payment.symbol === settings.symbol) records.holdings.bookFunding(payment);
-        records.holdings.funding.onRead(takenAtMs);
+        if (failed) records.holdings.funding.onReadFailed();
+        else if (this.markets.get(settings.symbol)?.records === records) {
+          for (const payment of result)
+            if (payment.symbol === settings.symbol) records.holdings.bookFunding(payment);
+          records.holdings.funding.onRead(takenAtMs);
+        }
       }
     });
   }

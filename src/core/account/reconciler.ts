@@ -27,7 +27,7 @@ export class Reconciler {
   private epoch = 0;
 
   constructor(
-    private readonly account: AccountLink & { readonly linkUp: boolean; readonly funds: Funds },
+    private readonly account: AccountLink & { readonly funds: Funds },
     private readonly markets: ReadonlyMap<string, Market>,
   ) {}
 
@@ -46,9 +46,9 @@ export class Reconciler {
     const { port, linkUp, settings } = this.account;
     if (this.asking || nowMs < this.notBeforeMs) return;
     const all = [...this.markets.values()];
-    const closing =
-      all.some((market) => market.drained && !market.clear) &&
-      all.every((market) => market.drained || !market.life.leaving);
+    const leaving = all.map(({ life }) => life).filter((life) => life.leaving);
+    // One snapshot confirms for all markets that leave that no order is left, so it waits for the last of them.
+    const closing = leaving.every((life) => life.drained) && leaving.some((life) => !life.clear);
     // Before the streams are up, a snapshot would only have to be taken again.
     const useful =
       linkUp ||
@@ -60,7 +60,7 @@ export class Reconciler {
     const questions = asked.map((market) => ({
       market,
       askedAt: market.records.orders.beginQuery(),
-      final: market.drained,
+      final: market.life.drained,
     }));
     const symbols = asked.map((market) => market.settings.symbol);
     const times = asked.flatMap((market) => market.records.holdings.fills.syncedMs ?? []);

@@ -1,5 +1,6 @@
 import type { Market } from '../market/market.js';
-import { Flatten } from '../risk/flatten.js';
+import { Flatten, type Remainder } from '../risk/flatten.js';
+import { isTraded } from '../settings.js';
 import { formatQty } from '../units/index.js';
 
 /**
@@ -11,10 +12,11 @@ export function flatten(markets: readonly Market[], slippageBps: number, nowMs: 
   const offsetting = new Set(
     makers.flatMap(({ settings }) => (settings.hedge ? [settings.id, settings.hedge.market] : [])),
   );
-  for (const market of markets.filter(({ trades }) => trades)) {
+  for (const market of markets.filter(({ settings }) => isTraded(settings))) {
     const { id } = market.settings;
     const { position } = market.records.holdings;
-    market.control.begin(new Flatten(offsetting.has(id) ? 'unhedged' : 'position', slippageBps, nowMs));
+    const goal = offsetting.has(id) ? 'unhedged' : 'position';
+    market.control.begin(new Flatten(goal, slippageBps, nowMs, market, () => remainder(market, goal)));
     market.invalidate('quotes');
     if (!makers.includes(market) || offsetting.has(id) || position === 0n) continue;
     const advice = 'set the market to reduce-only so that its quotes work the position off, or settle it';
@@ -22,4 +24,14 @@ export function flatten(markets: readonly Market[], slippageBps: number, nowMs: 
       attempt.stop(`${formatQty(position)} is left: a maker account cannot take liquidity; ${advice}`),
     );
   }
+}
+
+function remainder(market: Market, goal: Flatten['goal']): Remainder {
+  const { records, hedging, life, prices } = market;
+  const amount = goal === 'position' ? records.holdings.position : hedging.unhedged;
+  const groupBusy = goal === 'unhedged' && hedging.stillClosing;
+  const mayFill = groupBusy || records.orders.all.length > 0 || records.lastRunMayTrade;
+  // A market with nothing to close needs no price, only a position that the venue has confirmed.
+  const hold = amount === 0n && life.trading ? undefined : market.obstacle()?.detail;
+  return { amount, fair: prices.fair, waitingFor: hold ?? (mayFill ? 'an order may still fill' : undefined) };
 }

@@ -138,7 +138,7 @@ export class Hedge implements Hedging {
       ...sources.map((source) => source.market.settings.hedge?.maxSlippageBps ?? 0),
     );
     const size = minQty(absQty(this.unhedged), market.room(side, 'take'));
-    return takeOrder({ reason: 'hedge', side, size, touch, slippageBps, fair }, market.grid, market.limits);
+    return takeOrder({ reason: 'hedge', side, size, touch, slippageBps, fair }, market);
   }
 
   pnls(kind: 'steady' | 'latest', price: number): Pnls {
@@ -155,7 +155,7 @@ export class Hedge implements Hedging {
   }
 
   groupPrices(): { steady: number; latest: number } | undefined {
-    if (![...this.group.values()].every((member) => member?.market.life.caughtUp)) return undefined;
+    if (!this.allCaughtUp) return undefined;
     for (const { prices, life } of [this.market, ...this.members]) {
       if (life.trading && prices.fair !== undefined && prices.steady.value !== undefined)
         return { steady: prices.steady.value, latest: prices.fair };
@@ -165,7 +165,7 @@ export class Hedge implements Hedging {
 
   onTraded(size: Qty, price: number): void {
     const { grid, life, control } = this.market;
-    if (!this.member) return;
+    if (!this.inUse) return;
     const amount = grid.instrument.kind === 'inverse' ? qtyFromDecimal(worth('inverse', size, price)) : size;
     this.add(life.caughtUp ? amount : this.membership.onOldTrade(amount));
     if (!control.flattened) return;
@@ -195,19 +195,23 @@ export class Hedge implements Hedging {
     return [...this.group.values()].flatMap((member) => member?.market ?? []);
   }
 
-  private get member(): boolean {
+  private get allCaughtUp(): boolean {
+    return [...this.group.values()].every((member) => member?.market.life.caughtUp);
+  }
+
+  /** Whether this market is hedged, or takes hedges. */
+  private get inUse(): boolean {
     return this.market.settings.hedge !== undefined || this.grouped;
   }
 
   /** Whether this market can take a hedge now. */
   private get ready(): boolean {
     const { market } = this;
-    if (market.account.clock.monotonicMs() < market.records.settledAtMs || market.obstacle()) return false;
+    if (market.records.lastRunMayTrade || market.obstacle()) return false;
     if (market.control.closing?.goal === 'position') return false;
     if (this.membership.standing.stage === 'waiting' || this.mismatch !== undefined) return false;
     this.balanceTrusted ||=
-      market.grid.fit(absQty(this.unhedged), market.mark ?? 0) === 0n ||
-      [...this.group.values()].every((member) => member?.market.life.caughtUp);
+      this.allCaughtUp || market.grid.fit(absQty(this.unhedged), market.mark ?? 0) === 0n;
     return this.balanceTrusted;
   }
 
@@ -225,7 +229,7 @@ export class Hedge implements Hedging {
     if (stamp !== 'unknown' && (stamp || before) && !sameStamp(stamp, before))
       this.market.notify({ type: 'unsaved' });
     this.balance = 0n;
-    if (this.member) this.add(own);
+    if (this.inUse) this.add(own);
   }
 
   /** The outlet keeps its old stamp if any source has it too. Until all have started, that may be unknown. */

@@ -3,6 +3,8 @@ import type { Mode } from '../mode.js';
 import type { MarketNotice } from '../notice.js';
 import type { Flatten } from '../risk/flatten.js';
 import type { SavedMarket } from '../saved.js';
+import type { MarketSettings } from '../settings.js';
+import type { Qty } from '../units/index.js';
 
 /** What people and the risk limits have told a market to do. */
 export class Control {
@@ -10,7 +12,7 @@ export class Control {
   why: string;
   /** The last attempt to get flat, until the market quotes again. */
   flatten: Flatten | undefined;
-  /** Trades since then may be that attempt's, also those that are found after a restart. */
+  /** Whether trades may be closing the position, so that hedging them could open a new one. It is saved. */
   flattened: boolean;
 
   constructor(
@@ -31,6 +33,11 @@ export class Control {
   /** The attempt to get flat that is under way. */
   get closing(): Flatten | undefined {
     return this.flatten?.working ? this.flatten : undefined;
+  }
+
+  holdWhenFlat(position: Qty, { strategy }: MarketSettings): Hold | undefined {
+    const done = this.mode === 'reduce-only' && position === 0n && strategy;
+    return done ? { code: 'flat', detail: 'it is reduce-only, and has no position left' } : undefined;
   }
 
   /** Returns whether that changed anything. */

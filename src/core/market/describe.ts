@@ -2,10 +2,9 @@ import type { Quoter } from '../quoting/quoter.js';
 import type { Planner } from '../scheduler/planner.js';
 import type { MarketSettings } from '../settings.js';
 import type { MarketStatus, SideStatus } from '../status.js';
-import { type Grid, qtyToNumber, signOf } from '../units/index.js';
+import { type Grid, qtyToNumber, SIDES, signOf } from '../units/index.js';
 import type { Dialect, Side } from '../venue/index.js';
 import type { Control } from './control.js';
-import { measureCoverage } from './coverage.js';
 import type { Hedging } from './hedging.js';
 import type { Prices } from './prices.js';
 import type { Records } from './records.js';
@@ -49,9 +48,28 @@ export function describeMarket(parts: Parts, depth: number, nowMs: number): Mark
     maxPosition: settings.risk.maxPosition,
     unhedged: settings.hedge && qtyToNumber(parts.hedging.unhedged),
     maxUnhedged: settings.hedge?.maxUnhedged,
-    ...measureCoverage(quoter.targets, records.orders, settings.requote.toleranceBps),
+    ...measureCoverage(parts),
     maxOrdersPerSide: parts.dialect.maxOrdersPerSide,
     sides: { bid: describeSide(parts, 'bid', depth), ask: describeSide(parts, 'ask', depth) },
+  };
+}
+
+type Coverage = Pick<MarketStatus, 'coverage' | 'quoteErrorBps'>;
+
+export function measureCoverage({ quoter, records, settings }: Parts): Coverage {
+  // For each target, the distance to the nearest open order. Infinity where there is none.
+  const errorsBps = SIDES.flatMap((side) => {
+    const open = records.orders[side].filter((order) => order.phase === 'open');
+    return quoter.targets[side].map(({ price }) =>
+      Math.min(...open.map((order) => Math.abs(order.price / price - 1) * 10_000)),
+    );
+  });
+  const covered = errorsBps.filter((error) => error <= settings.requote.toleranceBps + 1e-8);
+  const measured = errorsBps.filter(Number.isFinite);
+  return {
+    coverage: errorsBps.length > 0 ? covered.length / errorsBps.length : undefined,
+    quoteErrorBps:
+      measured.length > 0 ? measured.reduce((sum, error) => sum + error) / measured.length : undefined,
   };
 }
 

@@ -11,7 +11,9 @@ type State = Trust | { readonly stage: 'leaving'; readonly venueIsClear: boolean
 
 /** A market's life, from its start to the venue's word that no order is left. */
 export class Life {
-  state: State = { stage: 'starting' };
+  private state: State = { stage: 'starting' };
+
+  constructor(private readonly records: { readonly empty: boolean }) {}
 
   get leaving(): boolean {
     return this.state.stage === 'leaving';
@@ -26,6 +28,16 @@ export class Life {
     return this.trust.stage !== 'starting';
   }
 
+  /** It is leaving, and knows of no order that rests or may come to. */
+  get drained(): boolean {
+    return this.leaving && this.records.empty;
+  }
+
+  /** It is leaving, and the venue has confirmed that nothing is left. */
+  get clear(): boolean {
+    return this.state.stage === 'leaving' && this.state.venueIsClear && this.records.empty;
+  }
+
   onConfigured(leaving: boolean): void {
     if (leaving !== this.leaving)
       this.state = leaving ? { stage: 'leaving', venueIsClear: false, trust: this.trust } : this.trust;
@@ -35,7 +47,7 @@ export class Life {
     if (this.trust.stage === 'trading') this.trust = { stage: 'reconciling' };
   }
 
-  /** A snapshot from before a break in the streams does not cover it. */
+  /** `unbroken` is false if a stream broke after the snapshot was asked for, so that another is needed. */
   onAgreed(unbroken: boolean): void {
     if (this.trust.stage !== 'trading') this.trust = { stage: unbroken ? 'trading' : 'reconciling' };
   }

@@ -2,13 +2,19 @@ import type { Clock } from '../clock.js';
 import type { Hold } from '../hold.js';
 import type { Limits } from '../risk/limits.js';
 import { LossLimits } from '../risk/loss-limits.js';
-import type { SavedMarket } from '../saved.js';
-import type { PortfolioSettings, RiskSettings } from '../settings.js';
+import type { DayLoss, SavedMarket } from '../saved.js';
+import type { LossAction, MarketSettings, PortfolioSettings } from '../settings.js';
 import type { Control } from './control.js';
 import type { Hedging } from './hedging.js';
 import type { Life } from './life.js';
 import type { Prices } from './prices.js';
 import type { Records } from './records.js';
+
+/** What the loss limits use of the engine. */
+export interface AllMarkets {
+  readonly portfolio: { readonly settings: PortfolioSettings; readonly losses: ReadonlyMap<string, DayLoss> };
+  stopLoss(ids: readonly string[], why: string, action: LossAction | undefined): void;
+}
 
 /** Follows P&L for a market's own limits, which count its whole hedge group, and for the limit over all markets. */
 export class Losses {
@@ -18,6 +24,7 @@ export class Losses {
   constructor(
     private readonly clock: Clock,
     private readonly parts: Readonly<{
+      settings: MarketSettings;
       prices: Prices;
       records: Records;
       hedging: Hedging;
@@ -25,6 +32,7 @@ export class Losses {
       limits: Limits;
       control: Control;
     }>,
+    private readonly all: AllMarkets,
     saved: SavedMarket | undefined,
   ) {
     this.group = new LossLimits(saved?.loss);
@@ -44,32 +52,39 @@ export class Losses {
     return this.alone.lostOn(this.clock.wallMs());
   }
 
-  samplePrice(portfolio: PortfolioSettings, nowMs: number): void {
+  tick(nowMs: number): void {
     const { limits, hedging, prices } = this.parts;
-    const needed = limits.onLosses || hedging.grouped || portfolio.maxDailyLoss !== undefined;
+    const needed =
+      limits.onLosses || hedging.grouped || this.all.portfolio.settings.maxDailyLoss !== undefined;
     const reading = needed ? prices.read() : undefined;
     if (reading) prices.steady.sample(reading, nowMs);
+    this.check();
   }
 
-  /** Returns the breach of the market's own limits, if there is one. */
-  check(risk: RiskSettings, portfolio: PortfolioSettings): string | undefined {
-    const { prices, hedging, life, limits, control } = this.parts;
+  /** Stops the market if it has passed one of its own limits. */
+  check(): void {
+    const { settings, prices, hedging, life, limits, control } = this.parts;
     const { fair, steady } = prices;
-    if (portfolio.maxDailyLoss === undefined) this.alone.restart();
+    if (this.all.portfolio.settings.maxDailyLoss === undefined) this.alone.restart();
     else this.followOwn();
     if (!limits.onLosses) this.group.restart();
     // A P&L with fills missing would show gains and losses never made, so none is taken unless it is trading.
     const checked = limits.onLosses && life.trading && control.mode !== 'halted';
     if (!checked || fair === undefined || steady.value === undefined) {
       this.group.skip();
-      return undefined;
+      return;
     }
     const reading = {
       steady: hedging.pnls('steady', steady.value),
       latest: hedging.pnls('latest', fair),
       late: hedging.lateFunding(fair),
     };
-    return this.group.check(reading, this.clock.wallMs(), risk);
+    const breach = this.group.check(reading, this.clock.wallMs(), settings.risk);
+    if (!breach) return;
+    const { onLossLimit } = settings.risk;
+    // Closing one leg of a hedge would leave the others open.
+    const others = onLossLimit === 'flatten' ? hedging.memberIds : [];
+    this.all.stopLoss([settings.id, ...others], breach, onLossLimit);
   }
 
   /** Counts afresh from here, or a lifted halt would come straight back. */
@@ -77,8 +92,9 @@ export class Losses {
     this[which].restart();
   }
 
-  save(): Pick<SavedMarket, 'loss' | 'ownLoss'> {
-    return { loss: this.group.marks, ownLoss: this.alone.marks };
+  save(): Pick<SavedMarket, 'loss' | 'ownLoss' | 'dayLoss'> {
+    const dayLoss = this.all.portfolio.losses.get(this.parts.settings.id);
+    return { loss: this.group.marks, ownLoss: this.alone.marks, dayLoss };
   }
 
   /** Both legs of a hedge are valued together, or one that has lost its book or its link would stop offsetting the other. */
@@ -86,10 +102,7 @@ export class Losses {
     const prices = this.parts.hedging.groupPrices();
     if (!prices) return;
     const at = (price: number): Map<string, number> => new Map([['own', this.parts.records.pnl(price)]]);
-    this.alone.check(
-      { steady: at(prices.steady), latest: at(prices.latest), late: 0 },
-      this.clock.wallMs(),
-      {},
-    );
+    const reading = { steady: at(prices.steady), latest: at(prices.latest), late: 0 };
+    this.alone.check(reading, this.clock.wallMs(), {});
   }
 }

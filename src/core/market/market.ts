@@ -1,22 +1,22 @@
 import type { Hold } from '../hold.js';
 import type { Mode } from '../mode.js';
-import type { MarketNotice, Observer } from '../notice.js';
+import type { MarketNotice } from '../notice.js';
 import type { Issued } from '../orders/commands.js';
 import type { Order } from '../orders/order.js';
-import type { PlaceStep, Step, Verdict } from '../orders/step.js';
+import type { Step, Verdict } from '../orders/step.js';
 import { Quoter, type Share } from '../quoting/quoter.js';
 import { Breakers } from '../risk/breakers.js';
 import { checkStep, type Exposure, pastLimits, roomForQuotes } from '../risk/exposure.js';
-import type { Flatten, Remainder } from '../risk/flatten.js';
 import { closureOf, type Limits, limitsOf, positionRoom } from '../risk/limits.js';
-import type { Archive, DayLoss, SavedMarket } from '../saved.js';
+import type { Archive, SavedMarket } from '../saved.js';
 import { Planner } from '../scheduler/planner.js';
-import type { LossAction, MarketSettings, PortfolioSettings } from '../settings.js';
+import type { MarketSettings } from '../settings.js';
 import type { MarketStatus } from '../status.js';
-import type { Strategy, StrategyContext } from '../strategy.js';
-import { absQty, formatQty, Grid, minQty, parseQty, type Qty, signed } from '../units/index.js';
+import type { Strategy } from '../strategy.js';
+import { Grid, minQty, parseQty, type Qty, signed } from '../units/index.js';
 import {
   ABOUT_RULES,
+  type Dialect,
   type Fill,
   type Instrument,
   type Outcome,
@@ -25,33 +25,22 @@ import {
 } from '../venue/index.js';
 import type { AccountLink } from './account-link.js';
 import { Control } from './control.js';
-import { measureCoverage } from './coverage.js';
 import { describeMarket } from './describe.js';
 import type { Hedging } from './hedging.js';
 import { Life } from './life.js';
 import { Lookups } from './lookups.js';
-import { Losses } from './losses.js';
+import { type AllMarkets, Losses } from './losses.js';
 import { Prices } from './prices.js';
 import { type Reading, reconcile } from './reconcile.js';
 import { Records } from './records.js';
 
-export interface MarketAccount extends AccountLink {
-  readonly observe: Observer;
-  readonly linkUp: boolean;
-  readonly scheduler: { consider(market: Market): void };
-  countOrders(): number;
-}
-
 /** What a market uses of the engine. */
-export interface Surroundings {
+export interface Surroundings extends AllMarkets {
   readonly markets: ReadonlyMap<string, Market>;
   readonly archive: Archive | undefined;
   readonly fault: string | undefined;
-  readonly portfolio: PortfolioSettings;
-  readonly dailyLoss: { readonly byMarket: ReadonlyMap<string, DayLoss> };
   /** Works out again how many levels each market may have. */
   shareOut(): void;
-  stopLoss(ids: readonly string[], why: string, action: LossAction | undefined): void;
   hedgingFor(market: Market, saved: SavedMarket | undefined): Hedging;
 }
 
@@ -60,7 +49,7 @@ export class Market {
   readonly records: Records;
   readonly prices: Prices;
   readonly hedging: Hedging;
-  readonly life = new Life();
+  readonly life: Life;
   readonly quoter = new Quoter();
   private readonly lookups: Lookups;
   readonly planner: Planner;
@@ -74,12 +63,9 @@ export class Market {
   /** What has to be worked out again. New quotes need a new plan too. */
   outdated: 'quotes' | 'plan' | undefined = 'quotes';
   private quotedAtMs = 0;
-  /** The last hold that observers were told of, and what the market's share was worked out from. */
-  private noticedHold: Hold['code'] | undefined = this.quoter.hold?.code;
-  private sharedFor = { levels: 0, position: 0n };
 
   constructor(
-    readonly account: MarketAccount,
+    readonly account: AccountLink & { readonly scheduler: { consider(market: Market): void } },
     public settings: MarketSettings,
     instrument: Instrument,
     private readonly engine: Surroundings,
@@ -89,11 +75,12 @@ export class Market {
     this.limits = limitsOf(settings);
     this.control = new Control(saved?.mode, (notice) => this.notify(notice));
     this.records = new Records(account, this, saved, engine.archive);
+    this.life = new Life(this.records);
     this.lookups = new Lookups(account, this.records, this);
     this.prices = new Prices(account, this, this.records, (id) => engine.markets.get(id)?.prices);
     this.hedging = engine.hedgingFor(this, saved);
     this.breakers = new Breakers(account.clock);
-    this.losses = new Losses(account.clock, this, saved);
+    this.losses = new Losses(account.clock, this, engine, saved);
     const { orders } = this.records;
     this.exposure = { orders, room: this.room.bind(this), accountOrders: () => account.countOrders() };
     const pastLimit = (side: Side): boolean => pastLimits(side, this.exposure, this);
@@ -112,41 +99,27 @@ export class Market {
     if (this.outdated === 'quotes') this.quote();
     if (this.outdated) {
       const rules = { grid: this.grid, amend: this.dialect.amend, requote: this.settings.requote };
-      this.planner.plan(this.quoter.targets, this.take(nowMs), rules, nowMs);
+      const take = this.control.closing?.order(nowMs) ?? this.hedging.order();
+      this.planner.plan(this.quoter.targets, take, rules, nowMs);
       this.outdated = undefined;
     }
     return this.planner.steps;
   }
 
   private quote(): void {
-    const { quoter, prices, settings, grid } = this;
+    const { quoter, prices, control, settings, grid } = this;
     this.quotedAtMs = this.account.clock.monotonicMs();
     const fair = prices.updateFair();
     if (fair !== undefined) this.breakers.onFair(fair, settings.risk);
-    const hold = this.control.closing ? this.control.hold : (this.obstacle() ?? this.nothingToReduce());
+    const { position } = this.records.holdings;
+    const hold = control.closing
+      ? control.hold
+      : (this.obstacle() ?? control.holdWhenFlat(position, settings));
     if (hold) quoter.withdraw(hold);
     else if (fair !== undefined) quoter.quote(prices.context(fair), settings, grid, this.bounds);
     // Waiting for the next tick would let a new or refilled ladder out before it has been cut to its share.
-    const levels = quoter.wanted.bid.length + quoter.wanted.ask.length;
-    const { position } = this.records.holdings;
-    if (levels > this.sharedFor.levels || position !== this.sharedFor.position) this.engine.shareOut();
-    this.sharedFor = { levels, position };
-    if (quoter.hold?.code === this.noticedHold) return;
-    this.noticedHold = quoter.hold?.code;
-    this.notify({ type: 'hold', hold: quoter.hold });
-  }
-
-  private nothingToReduce(): Hold | undefined {
-    if (this.mode !== 'reduce-only' || this.records.holdings.position !== 0n || !this.settings.strategy)
-      return undefined;
-    return { code: 'flat', detail: 'it is reduce-only, and has no position left' };
-  }
-
-  /** The order that should trade at once: one that closes the position, or else a hedge. */
-  private take(nowMs: number): PlaceStep | undefined {
-    const { closing } = this.control;
-    if (closing?.goal !== 'position') return this.hedging.order();
-    return closing.order(this.remainder(closing), this.grid, this.limits, nowMs);
+    if (quoter.outgrewShare(position)) this.engine.shareOut();
+    quoter.reportHold((hold) => this.notify({ type: 'hold', hold }));
   }
 
   private readonly bounds = {
@@ -197,13 +170,15 @@ export class Market {
     }
     this.planner.refusals.onFill(side, nowMs);
     const fill = { side, price: Number(price), size: Number(size), fee: Number(fee), maker, forced };
-    this.tell(this.mark, (strategy, context) => strategy.onFill?.(fill, context()));
-    this.checkLosses();
+    const { mark } = this;
+    if (mark !== undefined) this.tell((strategy) => strategy.onFill?.(fill, this.prices.context(mark)));
+    this.losses.check();
     this.invalidate('quotes');
   }
 
   onTrade(trade: Trade): void {
-    this.tell(this.prices.fair, (strategy, context) => strategy.onTrade?.(trade, context()));
+    const { fair } = this.prices;
+    if (fair !== undefined) this.tell((strategy) => strategy.onTrade?.(trade, this.prices.context(fair)));
   }
 
   onStreamBroken(): void {
@@ -217,16 +192,10 @@ export class Market {
     if (agreed) this.life.onAgreed(unbroken);
     else this.life.onDoubt();
     this.life.onVenueClear(clear);
-    this.checkLosses();
+    this.losses.check();
     this.notify({ type: 'unsaved' });
     this.invalidate('quotes');
     return agreed;
-  }
-
-  onUnexplainedTrade(size: Qty): void {
-    if (!this.trades || absQty(size) <= this.limits.maxPositionDifference) return;
-    const why = `the venue's position differed from ours by ${formatQty(size)}, with no fill to explain it`;
-    this.setMode('halted', why);
   }
 
   /** Told once `state` is safely stored. */
@@ -260,8 +229,9 @@ export class Market {
     this.invalidate('quotes');
   }
 
-  pause(hold: Hold, pauseMs: number): void {
+  pause(hold: Hold, pauseMs = this.settings.risk.pauseMs): void {
     this.breakers.trip(hold, pauseMs);
+    this.invalidate('quotes');
   }
 
   tick(nowMs: number): void {
@@ -269,11 +239,8 @@ export class Market {
     this.lookups.tick(nowMs);
     prices.tick(nowMs);
     if (this.control.closing) this.invalidate('quotes');
-    this.control.update((flatten) => flatten.review(this.remainder(flatten), this.grid, nowMs));
-    this.losses.samplePrice(this.engine.portfolio, nowMs);
-    this.checkLosses();
-    const cause = this.life.leaving ? undefined : prices.feed.refreshDue(settings.risk);
-    if (cause) this.account.port.refreshBook(settings.symbol, cause);
+    this.control.update((flatten) => flatten.review(nowMs));
+    this.losses.tick(nowMs);
     // Holds begin and end with time alone, however seldom a strategy is to run.
     if (this.obstacle()) {
       prices.invalidateWithFollowers();
@@ -311,31 +278,12 @@ export class Market {
     return this.control.mode;
   }
 
-  /** False for a market that only gives prices. */
-  get trades(): boolean {
-    return this.settings.strategy !== undefined || this.limits.maxPosition > 0n;
-  }
-
-  get dialect(): AccountLink['dialect'] {
+  get dialect(): Dialect {
     return this.account.dialect;
   }
 
   get mark(): number | undefined {
     return this.prices.mark;
-  }
-
-  /** It is leaving, and knows of no order that rests or may come to. */
-  get drained(): boolean {
-    return this.life.leaving && this.records.empty;
-  }
-
-  /** It is leaving, and the venue has confirmed that nothing is left. */
-  get clear(): boolean {
-    return this.life.state.stage === 'leaving' && this.life.state.venueIsClear && this.records.empty;
-  }
-
-  coverage(): Pick<MarketStatus, 'coverage' | 'quoteErrorBps'> {
-    return measureCoverage(this.quoter.targets, this.records.orders, this.settings.requote.toleranceBps);
   }
 
   status(depth: number): MarketStatus {
@@ -346,8 +294,7 @@ export class Market {
     return {
       mode: this.control.save(),
       ...this.losses.save(),
-      dayLoss: this.engine.dailyLoss.byMarket.get(this.settings.id),
-      ...this.records.save(this.clear),
+      ...this.records.save(this.life.clear),
       ...this.hedging.save(),
     };
   }
@@ -356,42 +303,8 @@ export class Market {
     this.account.observe(Object.assign(notice, { venue: this.settings.venue, market: this.settings.id }));
   }
 
-  private remainder({ goal }: Flatten): Remainder {
-    const { holdings, orders, settledAtMs } = this.records;
-    const amount = goal === 'position' ? holdings.position : this.hedging.unhedged;
-    const groupBusy = goal === 'unhedged' && this.hedging.stillClosing;
-    const unsettled = groupBusy || orders.all.length > 0 || this.account.clock.monotonicMs() < settledAtMs;
-    // A market with nothing to close needs no price, only a position that the venue has confirmed.
-    const hold = amount === 0n && this.life.trading ? undefined : this.obstacle()?.detail;
-    return {
-      amount,
-      fair: this.prices.fair,
-      waitingFor: hold ?? (unsettled ? 'an order may still fill' : undefined),
-    };
-  }
-
-  private tell(
-    price: number | undefined,
-    news: (strategy: Strategy, context: () => StrategyContext) => void,
-  ): void {
-    const failure =
-      price === undefined
-        ? undefined
-        : this.quoter.tell((strategy) => news(strategy, () => this.prices.context(price)));
-    if (!failure) return;
-    this.pause(failure, this.settings.risk.pauseMs);
-    this.invalidate('quotes');
-  }
-
-  private checkLosses(): void {
-    const { id, risk } = this.settings;
-    const breach = this.losses.check(risk, this.engine.portfolio);
-    // Closing one leg of a hedge would leave the others open.
-    if (breach)
-      this.engine.stopLoss(
-        risk.onLossLimit === 'flatten' ? [id, ...this.hedging.memberIds] : [id],
-        breach,
-        risk.onLossLimit,
-      );
+  private tell(news: (strategy: Strategy) => void): void {
+    const failure = this.quoter.tell(news);
+    if (failure) this.pause(failure);
   }
 }

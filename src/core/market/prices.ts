@@ -19,6 +19,7 @@ export interface PricesOwner {
   readonly limits: Limits;
   /** The ids of the markets that are hedged on this one. */
   readonly hedging: { readonly sourceIds: readonly string[] };
+  readonly life: { readonly leaving: boolean };
   readonly control: { readonly closing: object | undefined };
   invalidate(what: 'quotes'): void;
 }
@@ -78,9 +79,12 @@ export class Prices {
     this.terms = terms;
   }
 
-  /** Keeps the slow figures that a strategy reads up to date, so that a book update need not. */
+  /** Asks for a book that is in doubt, and keeps the slow figures that a strategy reads up to date. */
   tick(nowMs: number): void {
-    this.balance = this.account.funds.balanceOf(this.owner.settings.symbol);
+    const { symbol, risk } = this.owner.settings;
+    const cause = this.owner.life.leaving ? undefined : this.feed.refreshDue(risk);
+    if (cause) this.account.port.refreshBook(symbol, cause);
+    this.balance = this.account.funds.balanceOf(symbol);
     if (nowMs - this.tickerAtMs <= TICKER_STALE_MS) return;
     this.ticker = undefined;
     this.funding = undefined;

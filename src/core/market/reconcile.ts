@@ -1,4 +1,6 @@
-import { type Grid, parseQty, type Qty } from '../units/index.js';
+import type { Limits } from '../risk/limits.js';
+import { isTraded, type MarketSettings } from '../settings.js';
+import { absQty, formatQty, type Grid, parseQty, type Qty } from '../units/index.js';
 import type { Dialect, PositionReport, Snapshot } from '../venue/index.js';
 import type { Records } from './records.js';
 
@@ -18,7 +20,9 @@ export interface Owner {
   readonly dialect: Pick<Dialect, 'settlesPositions' | 'hasFillHistory'>;
   readonly grid: Grid;
   readonly hedging: { onTraded(size: Qty, price: number): void };
-  onUnexplainedTrade(size: Qty): void;
+  readonly settings: MarketSettings;
+  readonly limits: Limits;
+  setMode(mode: 'halted', why: string): void;
 }
 
 /** Brings the records in line with the venue. Returns false when another snapshot is needed to be sure. */
@@ -45,7 +49,9 @@ export function reconcile(records: Records, reading: Reading, owner: Owner): boo
     holdings.adopt(difference, price, settled ? 'settlement' : 'unexplained');
     // Settling with a counterparty leaves us as exposed as we were. An expiry does not, so its hedge has to go.
     if (!owner.dialect.settlesPositions) owner.hedging.onTraded(difference, price);
-    if (!settled) owner.onUnexplainedTrade(difference);
+    const why = `the venue's position differed from ours by ${formatQty(difference)}, with no fill to explain it`;
+    const large = isTraded(owner.settings) && absQty(difference) > owner.limits.maxPositionDifference;
+    if (large && !settled) owner.setMode('halted', why);
   }
 
   // The positions agree, so fills that an old order still waits for were booked without its name.

@@ -30,9 +30,9 @@ export class Records {
   readonly ids: ClientIds;
   /** Only where the venue has no fill history. */
   private readonly inference: FillInference | undefined;
-  /** After a crash: when orders may be placed again, and when the last run's requests have all expired. */
+  /** After a restart, no order is placed before this time. */
   readonly recoveredAtMs: number;
-  readonly settledAtMs: number;
+  private readonly lastRunExpiresAtMs: number;
   /** The archive has this run's state, so after a crash its orders and fills would be looked for. */
   private archived: boolean;
 
@@ -47,7 +47,7 @@ export class Records {
     // A dead process's requests get as long to land as our own would, and what any last run spent comes back.
     const graceMs = Math.max(crashed ? settings.requestTimeoutMs : 0, refillMs(dialect.limits));
     this.recoveredAtMs = saved ? clock.monotonicMs() + graceMs : 0;
-    this.settledAtMs = crashed ? clock.monotonicMs() + dialect.requestLifetimeMs : 0;
+    this.lastRunExpiresAtMs = crashed ? clock.monotonicMs() + dialect.requestLifetimeMs : 0;
     this.archived = archive === undefined;
 
     const notify = owner.notify.bind(owner);
@@ -67,6 +67,11 @@ export class Records {
     return (
       !this.archived || this.ids.inherited.size > 0 || this.account.clock.monotonicMs() < this.recoveredAtMs
     );
+  }
+
+  /** After a crash, until the dead process's requests have all expired. */
+  get lastRunMayTrade(): boolean {
+    return this.account.clock.monotonicMs() < this.lastRunExpiresAtMs;
   }
 
   /** No order is known that rests or may come to. A closed one is kept only while it waits for its fills. */
@@ -91,7 +96,7 @@ export class Records {
   ): Pick<SavedMarket, 'clean' | 'ledger' | 'fills' | 'funding' | 'orders' | 'reservedIds'> {
     const { holdings, inference, ids } = this;
     return {
-      clean: clear && this.account.clock.monotonicMs() >= this.settledAtMs,
+      clean: clear && !this.lastRunMayTrade,
       ledger: holdings.ledger.save(),
       fills: holdings.fills.save(),
       funding: holdings.funding.save(),

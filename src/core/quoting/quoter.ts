@@ -3,7 +3,7 @@ import type { Hold } from '../hold.js';
 import type { Room, Target, Targets } from '../orders/step.js';
 import type { MarketSettings } from '../settings.js';
 import type { Level, Strategy, StrategyContext } from '../strategy.js';
-import { type Grid, opposite } from '../units/index.js';
+import { type Grid, opposite, type Qty } from '../units/index.js';
 import type { Side } from '../venue/index.js';
 import { toTargets } from './targets.js';
 
@@ -32,6 +32,8 @@ export class Quoter {
   private strategy: Strategy | undefined;
   private volatility: Volatility | undefined;
   private readonly coolUntilMs: Record<Side, number> = { bid: 0, ask: 0 };
+  private reportedHold = this.hold?.code;
+  private sharedFor = { levels: 0, position: 0n };
 
   quote(context: StrategyContext, settings: Settings, grid: Grid, bounds: Bounds): void {
     const result = this.runStrategy(context, settings, grid, bounds);
@@ -54,6 +56,19 @@ export class Quoter {
     this.share = share;
     if (changed && this.wanted !== NONE) this.applyShare();
     return changed;
+  }
+
+  /** Whether the share has to be worked out again: since the last call, the ladder grew or the position moved. */
+  outgrewShare(position: Qty): boolean {
+    const last = this.sharedFor;
+    this.sharedFor = { levels: this.wanted.bid.length + this.wanted.ask.length, position };
+    return this.sharedFor.levels > last.levels || position !== last.position;
+  }
+
+  /** Reports each change of hold once. */
+  reportHold(report: (hold: Hold | undefined) => void): void {
+    if (this.hold?.code !== this.reportedHold) report(this.hold);
+    this.reportedHold = this.hold?.code;
   }
 
   coolDown(side: Side, untilMs: number): void {

@@ -1,6 +1,6 @@
 import type { PlaceStep } from '../orders/step.js';
-import { absQty, formatQty, type Grid, type Qty } from '../units/index.js';
-import type { Limits } from './limits.js';
+import { absQty, formatQty, type Qty } from '../units/index.js';
+import type { Rules } from './exposure.js';
 import { takeOrder } from './take.js';
 
 export const DEFAULT_SLIPPAGE_BPS = 50;
@@ -34,6 +34,8 @@ export class Flatten {
     readonly goal: 'position' | 'unhedged',
     private readonly slippageBps: number,
     private readonly startedAtMs: number,
+    private readonly rules: Pick<Rules, 'grid' | 'limits'>,
+    private readonly remainder: () => Remainder,
   ) {
     this.reviewedAtMs = startedAtMs;
   }
@@ -42,29 +44,25 @@ export class Flatten {
     return this.status.state === 'working';
   }
 
-  order(
-    { amount, waitingFor, fair }: Remainder,
-    grid: Grid,
-    limits: Limits,
-    nowMs: number,
-  ): PlaceStep | undefined {
+  order(nowMs: number): PlaceStep | undefined {
+    if (this.goal !== 'position') return undefined;
+    const { amount, waitingFor, fair } = this.remainder();
     if (waitingFor !== undefined || fair === undefined || amount === 0n) return undefined;
     this.cap ??= { fair, untilMs: nowMs + TRYING_MS };
     if (nowMs >= this.cap.untilMs) return undefined;
-    const { slippageBps } = this;
+    const { slippageBps, rules } = this;
     const side = amount > 0n ? 'ask' : 'bid';
-    return takeOrder(
-      { reason: 'flatten', side, size: absQty(amount), touch: this.cap.fair, slippageBps, fair },
-      grid,
-      limits,
-    );
+    const touch = this.cap.fair;
+    return takeOrder({ reason: 'flatten', side, size: absQty(amount), touch, slippageBps, fair }, rules);
   }
 
-  review({ amount, waitingFor, fair = 0 }: Remainder, grid: Grid, nowMs: number): void {
+  /** Brings the status up to date, which may end the attempt. */
+  review(nowMs: number): void {
+    const { amount, waitingFor, fair = 0 } = this.remainder();
     if (this.cap && waitingFor !== undefined) this.cap.untilMs += nowMs - this.reviewedAtMs;
     this.reviewedAtMs = nowMs;
     const left = `${formatQty(amount)} is left${this.goal === 'unhedged' ? ' unhedged' : ''}`;
-    const tooSmall = grid.fit(absQty(amount), fair) === 0n;
+    const tooSmall = this.rules.grid.fit(absQty(amount), fair) === 0n;
     const overdue = nowMs - this.startedAtMs >= PATIENCE_MS;
     if (waitingFor !== undefined)
       this.status = { state: overdue ? 'stopped' : 'working', detail: `${left}: ${waitingFor}` };

@@ -1,7 +1,7 @@
 import { type PlaceStep, Rank } from '../orders/step.js';
-import { type Grid, minQty, type Qty, signOf } from '../units/index.js';
+import { minQty, type Qty, signOf } from '../units/index.js';
 import type { Side } from '../venue/index.js';
-import type { Limits } from './limits.js';
+import type { Rules } from './exposure.js';
 
 export interface Take {
   readonly reason: 'hedge' | 'flatten';
@@ -16,8 +16,7 @@ export interface Take {
 /** An order that trades at once, cut to the limits so that the gate passes it. One below the minimum waits. */
 export function takeOrder(
   { reason, side, touch, slippageBps, fair, ...take }: Take,
-  grid: Grid,
-  limits: Limits,
+  { grid, limits }: Pick<Rules, 'grid' | 'limits'>,
 ): PlaceStep | undefined {
   const past = (price: number, bps: number): number => price * (1 + (signOf(side) * bps) / 10_000);
   const capped = grid.round(side, past(touch, slippageBps));
