@@ -19,7 +19,6 @@ import {
   type PortfolioSettings,
 } from './settings.js';
 import type { PortfolioStatus } from './status.js';
-import { qtyToNumber } from './units/index.js';
 import type { Dialect, Instrument } from './venue/index.js';
 
 /** Timeouts, staleness and loss limits are checked this often. */
@@ -42,8 +41,6 @@ export class Engine implements Surroundings {
   readonly archive: Archive | undefined;
   readonly portfolio: Portfolio;
   fault: string | undefined;
-  /** Whether any market has been given less than it wants. */
-  private rationed = false;
   private readonly hedges = new Map<string, Hedge>();
   private configured: readonly MarketSettings[] = [];
   private readonly awaitedModes = new Map<string, { readonly mode: Mode; readonly why: string }>();
@@ -130,7 +127,7 @@ export class Engine implements Surroundings {
   setMode(id: string | undefined, mode: Mode, why: string): void {
     for (const chosen of this.choose(id)) {
       const market = this.markets.get(chosen);
-      market?.control.update((attempt) => attempt.stop(`the market was set to ${mode}`));
+      market?.control.closing?.stop(`the market was set to ${mode}`);
       const lifted = market?.mode === 'halted' && (mode === 'quoting' || mode === 'reduce-only');
       // The day's loss counts afresh when a person resumes after it, or the halt would come straight back.
       if (lifted && this.portfolio.checkDailyLoss()) this.portfolio.restartDay();
@@ -152,16 +149,10 @@ export class Engine implements Surroundings {
   }
 
   shareOut(): void {
-    const markets = [...this.markets.values()];
     const pools = [...this.accounts.values(), this.portfolio].flatMap((owner) => owner.pools());
-    if (pools.length === 0 && !this.rationed) return;
-    const claims = markets.map((market) => {
-      const { wanted, share } = market.quoter;
-      return [market, { wanted, share, position: qtyToNumber(market.records.holdings.position) }] as const;
-    });
-    const shares = deal(new Map(claims), pools);
-    this.rationed = shares.size > 0;
-    for (const market of markets) market.setShare(shares.get(market));
+    const shares = deal(this.markets.values(), pools);
+    for (const market of this.markets.values())
+      if (market.quoter.setShare(shares.get(market))) market.invalidate('quotes');
   }
 
   status(): PortfolioStatus {

@@ -137,7 +137,7 @@ export class Account implements AccountLink {
   }
 
   /** What its markets have to share. */
-  pools(): Pool<Market>[] {
+  pools(): Pool[] {
     const cap = this.dialect.maxOrders;
     if (cap === undefined) return this.funds.pools();
     const markets = [...this.markets.values()];

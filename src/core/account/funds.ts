@@ -92,7 +92,7 @@ export class Funds {
     this.warnings = warnings;
   }
 
-  pools(): Pool<Market>[] {
+  pools(): Pool[] {
     return [...this.margins.values()].map((margin) => margin.pool(this.settings));
   }
 

@@ -66,7 +66,7 @@ export class Margin {
    * Venues differ on whether bids and asks offset each other. A user's `maxUsed` must hold either way, so both
    * sides count, and room is kept for hedges. Without it, only what no venue would accept is cut.
    */
-  pool({ maxUsed }: MarginSettings): Pool<Market> {
+  pool({ maxUsed }: MarginSettings): Pool {
     this.recogniseOwn();
     const { equity, currency } = this.reading;
     const costs = new Map<Market, (stake: Stake) => number>();

@@ -64,7 +64,7 @@ export class Portfolio {
   }
 
   /** `maxGrossNotional` holds if one side of every ladder fills, and is then hedged. */
-  pools(): Pool<Market>[] {
+  pools(): Pool[] {
     const { maxGrossNotional } = this.settings;
     if (maxGrossNotional === undefined) return [];
     const costs = new Map<Market, (stake: Stake) => number>();

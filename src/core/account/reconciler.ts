@@ -23,8 +23,8 @@ export class Reconciler {
   private notBeforeMs = 0;
   private asking = false;
   private inconclusive = 0;
-  /** Counts breaks. A snapshot from before one does not cover it. */
-  private epoch = 0;
+  /** How often a stream has broken. A snapshot that was asked for before a break may miss what that hid. */
+  private breaks = 0;
 
   constructor(
     private readonly account: AccountLink & { readonly funds: Funds },
@@ -37,7 +37,7 @@ export class Reconciler {
 
   /** Something may have been missed, so no market quotes until a snapshot that is taken from now on. */
   onStreamBroken(): void {
-    this.epoch++;
+    this.breaks++;
     this.request();
     for (const market of this.markets.values()) market.onStreamBroken();
   }
@@ -64,18 +64,18 @@ export class Reconciler {
     }));
     const symbols = asked.map((market) => market.settings.symbol);
     const times = asked.flatMap((market) => market.records.holdings.fills.syncedMs ?? []);
-    const epoch = linkUp ? this.epoch : undefined;
+    const breaks = linkUp ? this.breaks : undefined;
     this.asking = true;
     this.dueAtMs = nowMs + settings.reconcileIntervalMs;
     port.snapshot(symbols, times.length > 0 ? Math.min(...times) : undefined, (result) => {
       this.asking = false;
       this.account.onQueryAnswered('snapshot', result);
       const settled =
-        !(result instanceof Error) && this.apply(result, questions, nowMs, epoch === this.epoch);
+        !(result instanceof Error) && this.apply(result, questions, nowMs, breaks === this.breaks);
       for (const { market, askedAt } of questions) market.records.orders.endQuery(askedAt);
       this.inconclusive = settled ? 0 : this.inconclusive + 1;
       // On a small budget, listing payments would hold up the next snapshot, which quoting waits for.
-      const busy = settled ? epoch !== this.epoch : this.inconclusive <= SECOND_OPINIONS;
+      const busy = settled ? breaks !== this.breaks : this.inconclusive <= SECOND_OPINIONS;
       if (!(result instanceof Error)) this.account.funds.readFunding(result.takenAtMs, busy);
       if (!settled || behind) this.request();
       const delayMs = settled ? SPACING_MS / 4 : Math.max(SPACING_MS, retryDelayMs(this.inconclusive));

@@ -69,10 +69,10 @@ export class Requests {
     }
   }
 
-  private finish({ issued, market, sentAtMs, bill }: Sent, outcome: Outcome, left: boolean): void {
+  private finish({ issued, market, sentAtMs, bill }: Sent, outcome: Outcome, wasSent: boolean): void {
     const { command, step } = issued;
     this.inFlight.delete(command.id);
-    if (bill.cost) this.account.budget.settle(bill.cost, left);
+    if (bill.cost) this.account.budget.settle(bill.cost, wasSent);
     bill.cost = undefined;
     this.onBudgetFreed();
     const latencyMs = this.account.clock.monotonicMs() - sentAtMs;

@@ -1,17 +1,11 @@
-import type { Target, Targets } from '../orders/step.js';
+import type { Market } from '../market/market.js';
+import type { Target } from '../orders/step.js';
 import type { Share } from '../quoting/quoter.js';
 import { qtyToNumber, SIDES } from '../units/index.js';
 import type { Side } from '../venue/index.js';
 
 /** A level that was cut comes back only with this much to spare, so that it does not flap with the price. */
 const SPARE_TO_GROW = 0.02;
-
-/** A market, as far as sharing goes. */
-export interface Claim {
-  readonly wanted: Targets;
-  readonly position: number;
-  readonly share: Share | undefined;
-}
 
 /** What a market would have at stake. Sizes are in its own unit. */
 export interface Stake extends Record<Side, number> {
@@ -20,7 +14,7 @@ export interface Stake extends Record<Side, number> {
 }
 
 /** Something that several markets draw on: places for orders, margin, or a limit on notional. */
-export interface Pool<Market> {
+export interface Pool {
   readonly size: number;
   /** Whether costs follow prices. Orders that only shrink the position are then always allowed. */
   readonly priced: boolean;
@@ -38,34 +32,32 @@ export function worstPosition({ position, bid, ask }: Stake): number {
  * Deals out levels while every pool lasts: each market's best level before any second level, so that the
  * deepest give way. Returns a share for each market that cannot have all that it wants.
  */
-export function deal<Market>(
-  claims: ReadonlyMap<Market, Claim>,
-  all: readonly Pool<Market>[],
-): Map<Market, Share> {
-  const pools = all.filter((pool) => !isAmple(pool, claims));
+export function deal(markets: Iterable<Market>, all: readonly Pool[]): Map<Market, Share> {
+  const pools = all.filter((pool) => !isAmple(pool));
   if (pools.length === 0) return new Map();
   const left = new Map(pools.map((pool) => [pool, pool.size]));
-  const hands = [...claims].map(([market, claim]) => {
-    const stake: Stake = { position: claim.position, bid: 0, ask: 0, orders: 0 };
+  const hands = [...markets].map((market) => {
+    const stake: Stake = { position: positionOf(market), bid: 0, ask: 0, orders: 0 };
     const drawn = pools.flatMap((pool) => {
       const cost = pool.costs.get(market);
       return cost ? [{ pool, cost }] : [];
     });
     for (const { pool, cost } of drawn) left.set(pool, (left.get(pool) ?? 0) - cost(stake));
-    return { market, claim, drawn, stake, share: { bid: 0, ask: 0, why: '' } };
+    return { market, drawn, stake, share: { bid: 0, ask: 0, why: '' } };
   });
 
   for (let level = 0, dealt = true; dealt; level++) {
     dealt = false;
     for (const hand of hands) {
       for (const side of SIDES) {
-        const { claim, drawn, stake, share } = hand;
-        const target = share[side] === level ? claim.wanted[side][level] : undefined;
+        const { market, drawn, stake, share } = hand;
+        const target = share[side] === level ? market.quoter.wanted[side][level] : undefined;
         if (!target) continue;
         const next = { ...stake, [side]: stake[side] + qtyToNumber(target.size), orders: stake.orders + 1 };
+        // This level helps to close the position, and would not leave a larger one the other way.
         const closable = side === 'bid' ? -stake.position : stake.position;
         const shrinks = stake[side] < closable && next[side] <= 2 * closable;
-        const spare = level < (claim.share?.[side] ?? Number.POSITIVE_INFINITY) ? 0 : SPARE_TO_GROW;
+        const spare = level < (market.quoter.share?.[side] ?? Number.POSITIVE_INFINITY) ? 0 : SPARE_TO_GROW;
         const short = drawn.find(({ pool, cost }) => {
           const room = (left.get(pool) ?? 0) - (pool.priced ? spare * pool.size : 0);
           return cost(next) - cost(stake) > Math.max(0, room) && !(pool.priced && shrinks);
@@ -85,20 +77,18 @@ export function deal<Market>(
 }
 
 /** Whether a pool covers all that is wanted. Most do, and this is far quicker than dealing level by level. */
-function isAmple<Market>({ size, priced, costs }: Pool<Market>, claims: ReadonlyMap<Market, Claim>): boolean {
+function isAmple({ size, priced, costs }: Pool): boolean {
   const total = (targets: readonly Target[]): number =>
     qtyToNumber(targets.reduce((sum, target) => sum + target.size, 0n));
   let needed = priced ? SPARE_TO_GROW * size : 0;
   for (const [market, cost] of costs) {
-    const claim = claims.get(market);
-    if (!claim) continue;
-    const { bid, ask } = claim.wanted;
-    needed += cost({
-      position: claim.position,
-      bid: total(bid),
-      ask: total(ask),
-      orders: bid.length + ask.length,
-    });
+    const { bid, ask } = market.quoter.wanted;
+    const orders = bid.length + ask.length;
+    needed += cost({ position: positionOf(market), bid: total(bid), ask: total(ask), orders });
   }
   return needed <= size;
+}
+
+function positionOf({ records }: Market): number {
+  return qtyToNumber(records.holdings.position);
 }

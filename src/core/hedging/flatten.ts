@@ -20,9 +20,8 @@ export function flatten(markets: readonly Market[], slippageBps: number, nowMs: 
     market.invalidate('quotes');
     if (!makers.includes(market) || offsetting.has(id) || position === 0n) continue;
     const advice = 'set the market to reduce-only so that its quotes work the position off, or settle it';
-    market.control.update((attempt) =>
-      attempt.stop(`${formatQty(position)} is left: a maker account cannot take liquidity; ${advice}`),
-    );
+    const why = `${formatQty(position)} is left: a maker account cannot take liquidity; ${advice}`;
+    market.control.closing?.stop(why);
   }
 }
 

@@ -65,14 +65,6 @@ export class Control {
     this.notify({ type: 'unsaved' });
   }
 
-  /** Runs something that may end the attempt under way, and reports it if it does. */
-  update(change: (flatten: Flatten) => void): void {
-    const { closing } = this;
-    if (!closing) return;
-    change(closing);
-    if (!closing.working) this.notify({ type: 'flatten', ...closing.status });
-  }
-
   save(): SavedMarket['mode'] {
     return { mode: this.mode, why: this.why, ...(this.flattened && { flattened: true }) };
   }

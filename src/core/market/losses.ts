@@ -19,6 +19,7 @@ export interface AllMarkets {
 /** Follows P&L for a market's own limits, which count its whole hedge group, and for the limit over all markets. */
 export class Losses {
   private readonly group: LossLimits;
+  /** It has no limits of its own, and only measures this market's part of the day's loss over all markets. */
   private readonly alone: LossLimits;
 
   constructor(

@@ -4,7 +4,7 @@ import type { MarketNotice } from '../notice.js';
 import type { Issued } from '../orders/commands.js';
 import type { Order } from '../orders/order.js';
 import type { Step, Verdict } from '../orders/step.js';
-import { Quoter, type Share } from '../quoting/quoter.js';
+import { Quoter } from '../quoting/quoter.js';
 import { Breakers } from '../risk/breakers.js';
 import { checkStep, type Exposure, pastLimits, roomForQuotes } from '../risk/exposure.js';
 import { closureOf, type Limits, limitsOf, positionRoom } from '../risk/limits.js';
@@ -63,6 +63,10 @@ export class Market {
   /** What has to be worked out again. New quotes need a new plan too. */
   outdated: 'quotes' | 'plan' | undefined = 'quotes';
   private quotedAtMs = 0;
+  private readonly bounds = {
+    room: (side: Side) => roomForQuotes(side, this.hedging.order(), this.exposure, this),
+    canHedge: () => this.hedging.outletReady,
+  };
 
   constructor(
     readonly account: AccountLink & { readonly scheduler: { consider(market: Market): void } },
@@ -112,20 +116,14 @@ export class Market {
     const fair = prices.updateFair();
     if (fair !== undefined) this.breakers.onFair(fair, settings.risk);
     const { position } = this.records.holdings;
-    const hold = control.closing
-      ? control.hold
-      : (this.obstacle() ?? control.holdWhenFlat(position, settings));
+    const obstacle = control.closing ? control.hold : this.obstacle();
+    const hold = obstacle ?? control.holdWhenFlat(position, settings);
     if (hold) quoter.withdraw(hold);
     else if (fair !== undefined) quoter.quote(prices.context(fair), settings, grid, this.bounds);
     // Waiting for the next tick would let a new or refilled ladder out before it has been cut to its share.
     if (quoter.outgrewShare(position)) this.engine.shareOut();
     quoter.reportHold((hold) => this.notify({ type: 'hold', hold }));
   }
-
-  private readonly bounds = {
-    room: (side: Side) => roomForQuotes(side, this.hedging.order(), this.exposure, this),
-    canHedge: () => this.hedging.outletReady,
-  };
 
   private check(step: Step): Verdict {
     if (step.action === 'cancel') return 'allowed';
@@ -218,10 +216,6 @@ export class Market {
     this.invalidate('quotes');
   }
 
-  setShare(share: Share | undefined): void {
-    if (this.quoter.setShare(share)) this.invalidate('quotes');
-  }
-
   setMode(mode: Mode, why: string): void {
     const halted = this.mode === 'halted';
     if (!this.control.set(mode, why)) return;
@@ -238,8 +232,7 @@ export class Market {
     const { prices, settings } = this;
     this.lookups.tick(nowMs);
     prices.tick(nowMs);
-    if (this.control.closing) this.invalidate('quotes');
-    this.control.update((flatten) => flatten.review(nowMs));
+    this.control.closing?.review(nowMs);
     this.losses.tick(nowMs);
     // Holds begin and end with time alone, however seldom a strategy is to run.
     if (this.obstacle()) {

@@ -15,7 +15,7 @@ const TIMEOUTS_BEFORE_REPLACING = 4;
 /** An order whose amends are refused this often in a row is cancelled. */
 const MAX_AMEND_REFUSALS = 2;
 /** Refusals after which the order is known to be as it was. */
-export const UNREAD: readonly RejectReason[] = ['offline', 'rate-limit', 'symbol-rate-limit'];
+export const NOT_ACTED_ON: readonly RejectReason[] = ['offline', 'rate-limit', 'symbol-rate-limit'];
 
 const NEXT_PHASES: Readonly<Record<Phase, readonly Phase[]>> = {
   pending: ['missing', 'open', 'gone', 'closed'],
@@ -101,7 +101,7 @@ function change(subject: Order, event: OrderEvent, nowMs: number): boolean {
     case 'refused': {
       const { command, reason } = event;
       if (command.action === 'amend') order.amend = undefined;
-      if (!UNREAD.includes(reason)) order.refusals++;
+      if (!NOT_ACTED_ON.includes(reason)) order.refusals++;
       if (command.action === 'cancel' || reason === 'offline')
         order.holdUntilMs = nowMs + retryDelayMs(order.refusals);
       if (reason === 'not-amendable' || order.refusals >= MAX_AMEND_REFUSALS) order.retired ??= 'unconfirmed';

@@ -3,7 +3,7 @@ import { retryDelayMs } from '../retry.js';
 import { parseQty, type Qty } from '../units/index.js';
 import type { Fill, OrderReport, Outcome } from '../venue/index.js';
 import type { Issued } from './commands.js';
-import { GRACE_MS, UNREAD } from './events.js';
+import { GRACE_MS, NOT_ACTED_ON } from './events.js';
 import { Order } from './order.js';
 import type { OrderStore } from './store.js';
 
@@ -37,7 +37,7 @@ export class OrderTracker {
       if (outcome.kind === 'removed') this.leave(order);
       else if (current && command.action !== 'place') {
         store.apply(order, { type: 'refused', command, reason: outcome.reason });
-        if (command.action === 'amend' && UNREAD.includes(outcome.reason)) this.settle(order);
+        if (command.action === 'amend' && NOT_ACTED_ON.includes(outcome.reason)) this.settle(order);
         else this.doubt(order, GRACE_MS);
       }
     }

@@ -15,14 +15,10 @@ export type Verdict =
 export class PositionCheck {
   /** Positions that we held until recently. */
   private readonly held: { readonly position: Qty; readonly untilMs: number }[] = [];
+  /** The difference that the last reading showed, while it is unexplained. */
   private suspicion: Qty | undefined;
 
-  get suspicious(): boolean {
-    return this.suspicion !== undefined;
-  }
-
-  /** Called before each fill moves the position. */
-  leaving(position: Qty, nowMs: number): void {
+  beforeFill(position: Qty, nowMs: number): void {
     this.held.push({ position, untilMs: nowMs });
     if (this.held.length > MAX_HELD) this.held.shift();
   }
@@ -32,7 +28,7 @@ export class PositionCheck {
     const positions = this.held.map(({ position }) => position);
     const explained = venues >= positions.reduce(minQty, ours) && venues <= positions.reduce(maxQty, ours);
     // Once there is a suspicion the market is not quoting, and only equality ends it.
-    if (venues === ours || (explained && !this.suspicious)) {
+    if (venues === ours || (explained && this.suspicion === undefined)) {
       this.suspicion = undefined;
       return 'agreed';
     }

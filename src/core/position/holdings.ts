@@ -55,7 +55,7 @@ export class Holdings {
   book(fill: Fill, inferred: boolean): boolean {
     // An inferred fill is new by construction, and has no venue time of its own.
     if ((!inferred && !this.fills.admit(fill)) || !this.fills.hasBaseline) return false;
-    this.check.leaving(this.position, this.clock.monotonicMs());
+    this.check.beforeFill(this.position, this.clock.monotonicMs());
     const realised = this.ledger.trade(signed(fill.side, parseQty(fill.size)), fill.price);
     this.ledger.charge(fill.fee);
     this.notify({ type: 'fill', fill, inferred, realised: realised.toFixed() });

@@ -23,6 +23,11 @@ export interface Remainder {
   readonly fair: number | undefined;
 }
 
+/** The market that is getting flat. */
+interface Owner extends Pick<Rules, 'grid' | 'limits'> {
+  notify(notice: { readonly type: 'flatten' } & FlattenStatus): void;
+}
+
 /** One attempt to get flat. Its price cap is set once, so that it never chases the market. */
 export class Flatten {
   status: FlattenStatus = { state: 'working', detail: 'cancelling the quotes' };
@@ -34,7 +39,7 @@ export class Flatten {
     readonly goal: 'position' | 'unhedged',
     private readonly slippageBps: number,
     private readonly startedAtMs: number,
-    private readonly rules: Pick<Rules, 'grid' | 'limits'>,
+    private readonly owner: Owner,
     private readonly remainder: () => Remainder,
   ) {
     this.reviewedAtMs = startedAtMs;
@@ -50,10 +55,10 @@ export class Flatten {
     if (waitingFor !== undefined || fair === undefined || amount === 0n) return undefined;
     this.cap ??= { fair, untilMs: nowMs + TRYING_MS };
     if (nowMs >= this.cap.untilMs) return undefined;
-    const { slippageBps, rules } = this;
+    const { slippageBps, owner } = this;
     const side = amount > 0n ? 'ask' : 'bid';
     const touch = this.cap.fair;
-    return takeOrder({ reason: 'flatten', side, size: absQty(amount), touch, slippageBps, fair }, rules);
+    return takeOrder({ reason: 'flatten', side, size: absQty(amount), touch, slippageBps, fair }, owner);
   }
 
   /** Brings the status up to date, which may end the attempt. */
@@ -62,21 +67,25 @@ export class Flatten {
     if (this.cap && waitingFor !== undefined) this.cap.untilMs += nowMs - this.reviewedAtMs;
     this.reviewedAtMs = nowMs;
     const left = `${formatQty(amount)} is left${this.goal === 'unhedged' ? ' unhedged' : ''}`;
-    const tooSmall = this.rules.grid.fit(absQty(amount), fair) === 0n;
+    const tooSmall = this.owner.grid.fit(absQty(amount), fair) === 0n;
     const overdue = nowMs - this.startedAtMs >= PATIENCE_MS;
-    if (waitingFor !== undefined)
-      this.status = { state: overdue ? 'stopped' : 'working', detail: `${left}: ${waitingFor}` };
+    if (waitingFor !== undefined) this.enter(overdue ? 'stopped' : 'working', `${left}: ${waitingFor}`);
     else if (this.goal === 'unhedged' && tooSmall)
-      this.status = { state: 'flat', detail: 'its hedge group has nothing left to hedge' };
-    else if (amount === 0n) this.status = { state: 'flat', detail: 'the position is closed' };
+      this.enter('flat', 'its hedge group has nothing left to hedge');
+    else if (amount === 0n) this.enter('flat', 'the position is closed');
     else if (tooSmall) this.stop(`${left}, which is less than the smallest order`);
     else if (overdue || nowMs >= (this.cap?.untilMs ?? Number.POSITIVE_INFINITY)) {
       const cap = this.cap && `within ${this.slippageBps} bps of ${Number(this.cap.fair.toPrecision(8))}`;
       this.stop(`${left}: no more would trade ${cap ?? 'on the hedge market'}`);
-    } else this.status = { state: 'working', detail: left };
+    } else this.enter('working', left);
   }
 
   stop(detail: string): void {
-    this.status = { state: 'stopped', detail };
+    this.enter('stopped', detail);
+  }
+
+  private enter(state: FlattenStatus['state'], detail: string): void {
+    this.status = { state, detail };
+    if (!this.working) this.owner.notify({ type: 'flatten', state, detail });
   }
 }
