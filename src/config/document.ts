@@ -58,6 +58,9 @@ const SYNTAX_FAULTS: Readonly<Record<string, string>> = {
   TAG_RESOLVE_FAILED: 'a value starts with `!`; put it in quotes',
 };
 
+const FENCE_FAULT = 'it has the fence of a Markdown code block; remove the lines that start with ```';
+const OTHER_FAULT = 'check the indentation, and quote values that hold symbols';
+
 /** Inside `{ … }` YAML would take a variable's braces for its own, so they are hidden while it parses. */
 const OPEN = '\ue000';
 const CLOSE = '\ue001';
@@ -86,7 +89,7 @@ export function readDocument(text: string, problems: Problems): Node | undefined
   // Later syntax errors are mostly echoes of the first.
   const [error] = [...document.errors, ...tags];
   if (error) {
-    const fault = SYNTAX_FAULTS[error.code] ?? 'check the indentation, and quote values that hold symbols';
+    const fault = /^```/m.test(source) ? FENCE_FAULT : (SYNTAX_FAULTS[error.code] ?? OTHER_FAULT);
     problems.add(lines.linePos(error.pos[0]).line, [], `is not valid YAML: ${fault}`);
     return undefined;
   }

@@ -26,6 +26,10 @@ it('refuses a device, as a config and as a secret', async () => {
   await expect(parse(`http: { token: "\${file:/dev/zero}" }`)).rejects.toThrow('it is a device');
 });
 
+it('names a code fence that was pasted with the config', async () => {
+  await expect(parse('```yaml\ninstance: a\n```\n')).rejects.toThrow('Markdown code block');
+});
+
 it('refuses a pipe that has no writer', async () => {
   await expect(loadConfig(pipe())).rejects.toThrow('a pipe with nothing in it');
 });
