@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { Desk, ladder } from './desk.js';
+import { Desk, instrument, ladder } from './desk.js';
 
 const hedge = { market: 'h', maxUnhedged: '10', maxSlippageBps: 0 };
 const takes = (desk) => desk.sent.filter(({ intent }) => intent === 'take');
@@ -111,6 +111,21 @@ describe('flatten', () => {
     const desk = long({ a: { ...plain.a, risk } });
     desk.book(970);
     expect(trade(desk, [5]).status()).toMatchObject({ mode: 'halted', position: '0' });
+  });
+
+  it('closes a position whose hedge market has not come back after a restart', () => {
+    const markets = { a: { ...plain.a, hedge, risk: { maxDailyLoss: '100' } }, h: {} };
+    const saved = long(markets).engine.markets.get('a').save();
+    const desk = new Desk({});
+    desk.engine.archive = { load: () => ({ ...saved, clean: true }), hasFill: () => false };
+    desk.configure(markets);
+    desk.engine.setInstrument('a', instrument);
+    desk.engine.markets.get('a').saved(saved);
+    desk.positions.a = 2;
+    desk.book(1000);
+    expect(desk.pass(2000).status().hold.detail).toContain('h, which is not running yet');
+    desk.engine.flatten('a', 'asked');
+    expect(trade(desk, [5]).status()).toMatchObject({ position: '0', flatten: { state: 'flat' } });
   });
 
   it('takes no price cap from a spike', () => {

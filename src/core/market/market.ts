@@ -253,7 +253,7 @@ export class Market {
     if (!life.trading || this.records.recovering) {
       return { code: 'reconciling', detail: 'checking orders, fills and the position against the venue' };
     }
-    if (this.losses.hold && this.settings.strategy) return this.losses.hold;
+    if (this.losses.hold && this.settings.strategy && !control.closing) return this.losses.hold;
     const closure =
       closureOf(this.grid.instrument, account.clock) ??
       this.planner.refusals.closure(account.clock.monotonicMs());
