@@ -83,6 +83,22 @@ describe('limits over all markets', () => {
     expect([pnl, lostToday, grossNotional].map(Math.round)).toEqual([-90, 90, 9990]);
   });
 
+  it('are not passed by a spike in the price that turns a loss into USD', () => {
+    const inverse = {
+      quote: ladder(1, 9990),
+      instrument: { kind: 'inverse' },
+      risk: { maxPosition: '50000' },
+    };
+    const desk = deskWith({ a: inverse, b: { quote: ladder(1, 2) } }, { maxDailyLoss: '100' });
+    desk.fill(desk.resting('bid')[0], 9990);
+    desk.book(990);
+    desk.pass(3000).engine.flatten('a', 'asked', 0);
+    desk.fill(desk.pass(50).sent.at(-1), 9990);
+    desk.pass(500).book(1200);
+    desk.pass(600).book(990);
+    expect(desk.pass(3000).status('b').mode).toBe('quoting');
+  });
+
   it('cut ladders so that maxGrossNotional holds whichever side fills', () => {
     const desk = deskWith({ a: { quote: ladder(5) }, b: { quote: ladder(5) } }, { maxGrossNotional: '4100' });
     expect(desk.sent).toHaveLength(8);

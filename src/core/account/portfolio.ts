@@ -50,7 +50,7 @@ export class Portfolio {
     const { maxDailyLoss } = this.settings;
     if (maxDailyLoss === undefined) return undefined;
     const day = dayOf(this.clock.wallMs());
-    for (const { market, money } of valued(this.markets))
+    for (const { market, money } of valued(this.markets, ({ prices }) => prices.steady.value))
       this.losses.set(market.settings.id, { day, usd: market.losses.lostToday * money });
     if (this.lostToday <= Number(maxDailyLoss)) return undefined;
     const lost = Number(this.lostToday.toPrecision(6));
@@ -102,29 +102,31 @@ export class Portfolio {
 }
 
 /** The markets that trade, less those that have no price yet or no way to USD. */
-function valued(byId: ReadonlyMap<string, Market>): Valued[] {
+function valued(byId: ReadonlyMap<string, Market>, markOf = ({ mark }: Market) => mark): Valued[] {
   const markets = [...byId.values()];
+  const priceOf = (asset: string): number | undefined => {
+    const source = markets.find((market) => markOf(market) && pricesInDollars(market, asset));
+    return source && markOf(source);
+  };
   return markets.flatMap((market) => {
-    const { mark, grid, prices } = market;
+    const { grid, prices } = market;
+    const mark = markOf(market);
     const { kind, base, quote } = grid.instrument;
     if (!isTraded(market.settings) || mark === undefined) return [];
     // An option that is priced in its own underlying is worth little, and moves like the underlying.
     const inOwnBase = base === quote;
     const quoteUsd = DOLLAR.test(quote)
       ? 1
-      : ((inOwnBase ? prices.ticker?.indexPrice : undefined) ?? priceOf(quote, markets));
+      : ((inOwnBase ? prices.ticker?.indexPrice : undefined) ?? priceOf(quote));
     if (quoteUsd === undefined) return [];
     if (kind === 'inverse') return [{ market, money: mark * quoteUsd, size: quoteUsd }];
     return [{ market, money: quoteUsd, size: inOwnBase ? quoteUsd : mark * quoteUsd }];
   });
 }
 
-function priceOf(asset: string, markets: readonly Market[]): number | undefined {
-  // An option in dollars has the asset as its base too, but its price is a premium.
-  return markets.find(
-    ({ mark, grid: { instrument } }) =>
-      mark && instrument.base === asset && DOLLAR.test(instrument.quote) && !instrument.optionFee,
-  )?.mark;
+/** An option in dollars has the asset as its base too, but its price is a premium. */
+function pricesInDollars({ grid: { instrument } }: Market, asset: string): boolean {
+  return instrument.base === asset && DOLLAR.test(instrument.quote) && !instrument.optionFee;
 }
 
 function sum<Entry>(entries: readonly Entry[], figure: (entry: Entry) => number): number {
