@@ -66,7 +66,7 @@ export class JsonRpcAdapter implements Adapter<Options> {
         // A market's rules may have changed unannounced while the socket was down.
         if (this.stage === 'open') context.onRulesChanged?.();
       },
-      (notice) => forced.onNotice(notice),
+      forced,
     );
     this.marketData = new MarketData(this.parts);
     const { connection } = context.access === 'trade' ? this.orders : this.marketData;

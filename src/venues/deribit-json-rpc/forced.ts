@@ -30,7 +30,7 @@ interface Seen {
  */
 export class ForcedCloses {
   private readonly seen = new Map<string, Seen>();
-  private readonly announcedAtMs = new Map<string, number>();
+  private readonly announced = new Map<string, { atMs: number; size: number; forced: Fill['forced'] }>();
   private readonly deliveries = new Map<string, Fill>();
   /** The closes that the venue has listed as trades too, and that are booked as those. */
   private readonly traded = new Set<string>();
@@ -38,11 +38,23 @@ export class ForcedCloses {
   constructor(private readonly parts: Parts) {}
 
   /** A notice on `user.liquidation`. It has no id, so the fill is taken from the log. */
-  onNotice({ state, instrument_name: symbol }: JsonObject): void {
+  onNotice({ state, instrument_name: symbol, amount }: JsonObject): void {
     const { clock, context, markets } = this.parts;
     if (!String(state).includes('transfer') || (symbol !== undefined && !markets.get(symbol))) return;
-    if (typeof symbol === 'string') this.announcedAtMs.set(symbol, clock.nowMs());
+    if (typeof symbol === 'string') {
+      const forced = /adl/i.test(String(state)) ? 'deleveraging' : 'liquidation';
+      this.announced.set(symbol, { atMs: clock.nowMs(), size: Number(amount), forced });
+      // It may have been streamed already as a trade with no mark, which halts nothing.
+      context.emit({ type: 'alert', symbol, detail: `the venue closed some of the position by ${forced}` });
+    }
     context.emit({ type: 'resync', detail: `the venue moved a position (${state})` });
+  }
+
+  /** If the venue shows a transfer as a trade too, only its notice tells that from a person's trade. */
+  mark(trade: Fill): Fill {
+    const notice = this.announced.get(trade.symbol);
+    const isAnnounced = trade.clientId === undefined && notice?.size === Number(trade.size);
+    return isAnnounced && !trade.forced ? { ...trade, forced: notice.forced } : trade;
   }
 
   /** A snapshot's trades since `fromMs`, with the closes among them. `resumes` is false on a first start. */
@@ -54,7 +66,7 @@ export class ForcedCloses {
     resumes: boolean,
   ): Promise<Fill[]> {
     for (const position of positions) this.note(position, trades, fromMs, resumes);
-    const fills = [...trades];
+    const fills = trades.map((trade) => this.mark(trade));
     const symbols = positions.map(({ symbol }) => symbol);
     for (const close of await this.find(connection, symbols)) {
       const index = fills.findIndex((trade) => isSameClose(trade, close));
@@ -85,7 +97,8 @@ export class ForcedCloses {
       (sum, trade) => sum + signed(trade.side, parseQty(trade.size)),
       last?.position ?? 0n,
     );
-    const moved = last ? position !== expected : resumes;
+    const hasStranger = trades.some(({ clientId, forced }) => clientId === undefined && !forced);
+    const moved = last ? position !== expected || hasStranger : resumes;
     let search = last?.search && nowMs < last.search.untilMs ? last.search : undefined;
     // A search that has run its time starts afresh, so that the stretch of log to be read stays short.
     if (moved) search ??= { fromMs, untilMs: nowMs + SEARCH_MS };
@@ -136,7 +149,7 @@ export class ForcedCloses {
 
   /** Without its transfer the snapshot would show a move that nothing explains, which the core would adopt. */
   private requireAnnounced(symbol: string, fills: readonly Fill[]): void {
-    const atMs = this.announcedAtMs.get(symbol);
+    const atMs = this.announced.get(symbol)?.atMs;
     if (atMs === undefined) return;
     const isListed = fills.some(
       (fill) => fill.symbol === symbol && !fill.clientId && fill.timeMs > atMs - LISTING_WAIT_MS,
@@ -144,7 +157,7 @@ export class ForcedCloses {
     if (!isListed && this.parts.clock.nowMs() < atMs + LISTING_WAIT_MS) {
       throw new Error(`Deribit has not yet listed its transfer of the position in ${symbol}`);
     }
-    this.announcedAtMs.delete(symbol);
+    this.announced.delete(symbol);
   }
 }
 

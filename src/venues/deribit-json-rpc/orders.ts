@@ -1,5 +1,5 @@
 import type { AmendCommand, Command, Outcome, PlaceCommand } from '../../core/venue/commands.js';
-import type { OrderReport } from '../../core/venue/events.js';
+import type { Fill, OrderReport } from '../../core/venue/events.js';
 import type { DecimalText } from '../../core/venue/instrument.js';
 import {
   describeError,
@@ -28,7 +28,7 @@ export class Orders {
   constructor(
     private readonly parts: Parts,
     readLimits: (calls: Calls) => Promise<void>,
-    onLiquidation: (notice: JsonObject) => void,
+    private readonly forced: { onNotice(notice: JsonObject): void; mark(trade: Fill): Fill },
   ) {
     const { context, clock, reports } = parts;
     this.connection = new Connection('orders', context, clock, {
@@ -45,7 +45,7 @@ export class Orders {
       },
       onNotification: (channel, data) => {
         if (channel.toLowerCase() === CHANGES) this.onChanges(readObject(data, 'the changes'));
-        else if (channel === LIQUIDATIONS) onLiquidation(Object(data));
+        else if (channel === LIQUIDATIONS) forced.onNotice(Object(data));
       },
       onUnreadable: (detail) => context.emit({ type: 'resync', detail }),
     });
@@ -132,7 +132,7 @@ export class Orders {
   private onTrades(rows: unknown): void {
     const { context, reports } = this.parts;
     for (const row of readArray(rows, 'the trades')) {
-      context.emit({ type: 'fill', fill: reports.fill(readObject(row, 'a trade')) });
+      context.emit({ type: 'fill', fill: this.forced.mark(reports.fill(readObject(row, 'a trade'))) });
     }
   }
 

@@ -91,6 +91,14 @@ describe("Deribit's money over JSON-RPC", () => {
     expect((await (await connect()).snapshot(startMs)).fills.slice(1)).toEqual(closes);
   });
 
+  it('marks a transfer that comes as a plain trade too', async () => {
+    const { sim, eventsOf } = await openLong({ offBookCloses: 'as-trades' });
+    sim.exchange.deleverage(LINEAR);
+    await pass(100);
+    expect(eventsOf('fill').at(-1).fill).toMatchObject({ forced: 'deleveraging', size: '2' });
+    expect(eventsOf('alert')).toMatchObject([{ symbol: LINEAR }]);
+  });
+
   it('waits for the log to list a transfer that has been announced', async () => {
     const { sim, snapshot, startMs, eventsOf } = await openLong();
     sim.setBillListing({ lagMs: 3000 });
