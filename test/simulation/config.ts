@@ -15,7 +15,7 @@ export function configFor(plan: Plan, world: World, when: 'at-first' | 'reloaded
   const hedgeMarket = taker && { ...marketBlock(taker), risk: { maxPosition: '1000' } };
   const file = {
     instance: 'simulation',
-    shutdownTimeoutMs: 90_000,
+    shutdownTimeoutMs: sites.some(isStarved) ? 150_000 : 90_000,
     venues: Object.fromEntries(sites.map((site) => [site.role, venueBlock(plan, site)])),
     markets: [
       ...quoting.map((site) => quotedMarket(plan, ladder, site)),
@@ -23,6 +23,15 @@ export function configFor(plan: Plan, world: World, when: 'at-first' | 'reloaded
     ],
   };
   return parseConfig(JSON.stringify(file), { file: 'simulation.yaml', env: {} });
+}
+
+/** Five queries spend such an account's minute, and a shutdown can need two snapshots of three. */
+function isStarved({ plan, sim }: Site): boolean {
+  const { readings } = plan;
+  return (
+    readings.includes('costly-reads-and-pings') &&
+    (!('apiKey' in sim.credentials) || readings.includes('signed-credits-apart'))
+  );
 }
 
 function venueBlock({ reconcileIntervalMs, backoffMs }: Plan, site: Site): object {
