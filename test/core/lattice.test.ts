@@ -50,7 +50,17 @@ describe('a ladder whose tolerance is half a step', () => {
   });
 });
 
-describe('a line that is past its target', () => {
+describe('a line that is off its target', () => {
+  it('is not tried again once the venue has refused it', () => {
+    const desk = new Desk({ a: { quote: bidsOnly(3), requote } }).pass(100);
+    desk.move(1000.3);
+    desk.refusing = 'bad-price';
+    desk.fill(desk.resting('bid')[2], 1);
+    expect(summary(desk.pass(100).sent.slice(3))).toEqual(['place bid 997']);
+    desk.refusing = undefined;
+    expect(desk.pass(5000).prices('bid')).toEqual([999, 998, 997.3]);
+  });
+
   it('is not used where it would cross the book', () => {
     const rungs = (fair) => [0.4, -0.6].map((away) => ({ price: fair + away, size: 1 }));
     const quote = ({ fair }) => ({ bids: rungs(fair), asks: [] });

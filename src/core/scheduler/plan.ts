@@ -21,6 +21,7 @@ export interface SideState {
   /** Quotes that were cancelled in place of an amend, and that new orders carry on, in this order. */
   readonly carried: readonly Quote[];
   mayPlace(level: number): boolean;
+  wasRefused(level: number): boolean;
   readonly nowMs: number;
 }
 
@@ -209,6 +210,8 @@ class SidePlan {
 
   private placeFor({ target, level }: Gap): { ticks: Ticks; onLattice: boolean } {
     const { state, held, rules } = this;
+    // A price near the target may be outside the venue's band when the target itself is not.
+    if (state.wasRefused(target.level)) return { ticks: target.ticks, onLattice: false };
     const line = state.lines?.ticksFor(level);
     if (line !== undefined) return { ticks: line, onLattice: true };
     // An order that is only resized goes to its own target.

@@ -118,9 +118,10 @@ export class Planner {
     // Orders left from an earlier run go before any new one comes.
     const mayPlace = (level: number): boolean =>
       refusals.mayAdd(side, level, nowMs) && !this.orders.all.some(isStray);
+    const wasRefused = (level: number): boolean => refusals.refusedLately(side, level, nowMs);
     const bestOrder = orders.find(({ live }) => live)?.intendedPrice;
     const lines = this.lattices[side].fit(targets, bestOrder, grid, requote.toleranceBps);
-    const state: SideState = { side, orders, targets, lines, carried, mayPlace, nowMs };
+    const state: SideState = { side, orders, targets, lines, carried, mayPlace, wasRefused, nowMs };
     const steps = planSide(state, rules);
     if (requote.sizeTolerance === 0 || !this.needsExactSizes(side, steps)) return steps;
     return planSide(state, { ...rules, requote: { ...requote, sizeTolerance: 0 } });

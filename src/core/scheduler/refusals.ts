@@ -104,6 +104,10 @@ export class Refusals {
     return accepted.slice(0, full.orders + (holds(full, nowMs) ? 0 : 1));
   }
 
+  refusedLately(side: Side, level: number, nowMs: number): boolean {
+    return recent(this.sides[side].refused.get(level), nowMs) > 0;
+  }
+
   mayAdd(side: Side, level: number, nowMs: number): boolean {
     return !holds(this.sides[side].missed.get(level), nowMs);
   }
