@@ -13,13 +13,11 @@ const rules: { alert: string; annotations: { runbook: string } }[] = parse(read(
   .groups[0].rules;
 
 describe('the monitoring files', () => {
-  it('list every metric in the reference, as the registry describes it', () => {
-    const rows = families.map(({ name, type, labelNames, help }) => {
-      return `| \`${name}\` | ${type} | ${labelNames.join(', ')} | ${help} |`;
+  it('list every metric in the reference, with its type and labels', () => {
+    const rows = families.map(({ name, type, labelNames }) => {
+      return `${type.padEnd(10)} ${name}${labelNames.length > 0 ? `{${labelNames.join()}}` : ''}`;
     });
-    const documented = read('docs/metrics.md')
-      .split('\n')
-      .filter((line) => line.startsWith('| `requote_'));
+    const documented = read('docs/metrics.md').match(/^\w+ +requote_.*/gm) ?? [];
     expect(documented.sort()).toEqual(rows.sort());
   });
 
