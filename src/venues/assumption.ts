@@ -19,10 +19,12 @@ export type Observation =
   /** A lookup by client id finds the cancelled order, and finds nothing under an unused id. */
   | 'lookup-by-client-id';
 
-/** Something that an adapter relies on and the venue does not document. The venue's page says more. */
+/** Something that an adapter relies on and the venue does not document. */
 export interface Assumption {
   /** In the words of the venue's page. */
   readonly question: string;
+  /** What the bot does while the answer is unknown. */
+  readonly handling: string;
   readonly settledBy?: Observation;
   /** The part of the question that the observation leaves open. */
   readonly leaves?: string;

@@ -15,6 +15,7 @@ export interface Verdict {
 
 export interface AssumptionResult extends Verdict {
   readonly question: string;
+  readonly handling: string;
 }
 
 export interface VenueReport {
@@ -85,9 +86,10 @@ function formatVenue({ venue, type, environment, checks, assumptions }: VenueRep
     if ('remedy' in check) lines.push(`        ${' '.repeat(width)}  -> ${check.remedy}`);
   }
   if (assumptions.length > 0) lines.push('', '  Assumptions');
-  for (const { status, question, detail } of assumptions) {
+  for (const { status, question, handling, detail } of assumptions) {
     lines.push(`  ${(status === 'broken' ? 'BROKEN' : status).padEnd(8)}  ${question}`);
     if (detail) lines.push(`            ${detail}`);
+    if (status === 'untested') lines.push(`            ${handling}`);
   }
   return lines.join('\n');
 }

@@ -225,16 +225,17 @@ export class VenuePreflight {
 }
 
 function resultOf(
-  { question, settledBy, leaves }: Assumption,
+  { question, handling, settledBy, leaves }: Assumption,
   verdicts: ReadonlyMap<Observation, Verdict>,
 ): AssumptionResult {
-  if (!settledBy) return { question, status: 'untested' };
+  if (!settledBy) return { question, handling, status: 'untested' };
   const { status, detail } = verdicts.get(settledBy) ?? {
     status: 'untested',
     detail: 'the trial order did not show it',
   };
   return {
     question,
+    handling,
     status,
     detail: leaves && status === 'held' ? `${detail}; untested: ${leaves}` : detail,
   };

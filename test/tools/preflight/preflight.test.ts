@@ -156,8 +156,7 @@ describe.each(SIM_KINDS)('on %s', (kind) => {
       readFileSync(new URL(`../../../docs/venues/${page}.md`, import.meta.url), 'utf8')
         .split('## Unconfirmed assumptions')[1]
         .split('\n')
-        .flatMap((line) => /^\| ([^-].*?) +\| /.exec(line)?.[1] ?? [])
-        .slice(1);
+        .flatMap((line) => /^- (.*)/.exec(line)?.[1] ?? []);
     const driver = await VENUE_TYPES.get(SIMS[kind].type)();
     const amend = { identity: kind === 'bitget-unified' ? 'same-ids' : 'new-ids' };
     const questions = driver
@@ -330,9 +329,20 @@ it('masks a signature that an error quotes, however it is escaped', () => {
   );
 });
 
+it('says what the bot does about an assumption that is still untested', () => {
+  const assumptions = [
+    { question: 'Is it so?', handling: 'The bot assumes so.', status: 'untested' },
+    { question: 'Is it not?', handling: 'The bot assumes not.', status: 'held' },
+  ] as const;
+  const report = reportOf([{ venue: 'v', type: 'bitget', environment: 'test', checks: [], assumptions }]);
+  expect(formatReport(report).match(/The bot .*/g)).toEqual(['The bot assumes so.']);
+});
+
 it('keeps a secret that a venue quotes out of the report', () => {
   const checks = [fail('account', 'bad key hunter2', 'replace hunter2')];
-  const assumptions = [{ question: 'Is it so?', status: 'broken', detail: 'hunter2 was refused' } as const];
+  const assumptions = [
+    { question: 'Is it so?', handling: '', status: 'broken', detail: 'hunter2 was refused' } as const,
+  ];
   const report = reportOf([{ venue: 'v', type: 'bitget', environment: 'test', checks, assumptions }]);
   const text = formatReport(redactReport(report, (detail) => new Redactor(['hunter2']).redact(detail)));
   expect(text.match(/hunter2|\[secret\]/g)).toEqual(Array(3).fill('[secret]'));
