@@ -31,8 +31,11 @@ export async function logIn(
     const signature = sign(clientSecret, timestamp, nonce);
     return { grant_type: 'client_signature', client_id: clientId, timestamp, nonce, data: '', signature };
   };
-  const reply = await calls.ask('public/auth', proof).catch((error: unknown) => {
-    if (!(error instanceof Refusal && (error.code === BAD_KEY || error.isBadToken))) throw error;
+  const ask = (): Promise<unknown> => calls.ask('public/auth', proof);
+  // A proof that arrives twice or late is refused like a wrong key, so only a second refusal is believed.
+  const answer = ask().catch((error: unknown) => (isAboutKey(error) ? ask() : Promise.reject(error)));
+  const reply = await answer.catch((error: unknown) => {
+    if (!isAboutKey(error)) throw error;
     throw new SetupError(
       `Deribit refused the login (${error.message}); check clientId and clientSecret, and that the key belongs to this environment`,
     );
@@ -43,4 +46,8 @@ export async function logIn(
     scopes: readString(grant.scope, 'scope').split(' '),
     renewAtMs: performance.now() + 1000 * RENEW_AT_SHARE * readPositiveFloat(grant.expires_in, 'expires_in'),
   };
+}
+
+function isAboutKey(error: unknown): error is Refusal {
+  return error instanceof Refusal && (error.code === BAD_KEY || error.isBadToken);
 }
