@@ -7,6 +7,7 @@ import { listsFunding } from '../../../src/sim/kinds.js';
 import type { Disk } from '../disk.js';
 import { type Site, signOf, total } from '../site.js';
 import { isUnlisted } from './books.js';
+import { BPS } from './ladder.js';
 
 /** The two ledgers cut their quotients at different places. */
 const DUST = 1e-12;
@@ -96,7 +97,15 @@ export class EquityCheck {
     // Such a fill is adopted at a later price, and without its fee.
     const adopted = fills.filter((fill) => missed && isUnlisted(site, fill));
     const unknown = adopted.map((fill) => this.furthestMove(site, fill) + Math.abs(Number(fill.fee)));
-    return inferred * INFERRED_PRICE_ERROR + total(unknown);
+    // After a crash the bot cannot tell that an order took liquidity, and estimates a maker's fee.
+    const { makerFeeBps, takerFeeBps } = market.instrument;
+    const takenAsMade = fills.filter(
+      ({ liquidity, order }) =>
+        liquidity === 'taker' &&
+        rows.some(({ fill, inferred }) => inferred && fill.maker && fill.clientId === order.clientId),
+    );
+    const feeGap = total(takenAsMade.map(({ value }) => Number(value))) * (takerFeeBps - makerFeeBps) * BPS;
+    return inferred * INFERRED_PRICE_ERROR + total(unknown) + feeGap;
   }
 
   private furthestMove(site: Site, { size, value }: Fill): number {
