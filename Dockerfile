@@ -1,4 +1,4 @@
-# Any Debian-based image with Node 20.18 or later. The signing and SQLite binaries are built for glibc.
+# Any image of Debian 12 or later with Node 20.18 or later. The signing library needs glibc 2.33.
 ARG BASE=node:24-slim
 
 FROM ${BASE} AS build
