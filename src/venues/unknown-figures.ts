@@ -2,22 +2,31 @@ import type { Logger } from 'pino';
 import { describeError } from './transport/json.js';
 import { NotSent } from './transport/rest.js';
 
-/** Quoting never depends on margin, fees or funding, so a failure to read one is only logged, once. */
+/** Quoting never depends on margin, fees or funding, so a failure to read one is only logged, once until it has worked again. */
 export class UnknownFigures {
   private readonly failing = new Set<string>();
   private closed = false;
 
-  constructor(private readonly log: Logger) {}
+  /** `remedyFor` is for a venue whose errors tell what to do about them. */
+  constructor(
+    private readonly log: Logger,
+    private readonly remedyFor?: (error: unknown) => string,
+  ) {}
 
   /** Resolves with undefined where `read` fails. */
-  async read<Value>(figure: string, remedy: string, read: () => Promise<Value>): Promise<Value | undefined> {
+  read<Value>(figure: string, advice: string, read: () => Promise<Value>): Promise<Value | undefined> {
+    return this.require(figure, advice, read).catch(() => undefined);
+  }
+
+  /** Rejects where `read` fails, for a caller that must not take a failure for an empty list. */
+  async require<Value>(figure: string, advice: string, read: () => Promise<Value>): Promise<Value> {
     try {
       const value = await read();
       this.failing.delete(figure);
       return value;
     } catch (error) {
-      this.onFailure(figure, remedy, error);
-      return undefined;
+      this.onFailure(figure, advice, error);
+      throw error;
     }
   }
 
@@ -26,12 +35,12 @@ export class UnknownFigures {
     this.closed = true;
   }
 
-  onFailure(figure: string, remedy: string, error: unknown): void {
+  onFailure(figure: string, advice: string, error: unknown): void {
     if (this.closed || error instanceof NotSent || this.failing.has(figure)) return;
     this.failing.add(figure);
     this.log.warn(
-      { detail: describeError(error) },
-      `${figure} cannot be read, and quoting goes on; ${remedy}`,
+      { detail: describeError(error), remedy: this.remedyFor?.(error) },
+      `${figure} cannot be read, and quoting goes on; ${advice}`,
     );
   }
 }

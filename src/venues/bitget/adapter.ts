@@ -15,6 +15,7 @@ import {
 import { type ClientIds, textIds } from '../client-ids.js';
 import { FeedPool } from '../transport/feed-pool.js';
 import { describeError } from '../transport/json.js';
+import { UnknownFigures } from '../unknown-figures.js';
 import { orMarketError, readRules } from '../unreadable-rules.js';
 import { checkAccount } from './account.js';
 import { classicProtocol } from './classic/protocol.js';
@@ -25,10 +26,9 @@ import { Feed, MARKETS_PER_FEED } from './feed.js';
 import { readFunding } from './funding.js';
 import { instrumentOf } from './markets.js';
 import { readFundingInterval, readListed } from './messages.js';
-import { OptionalReads } from './optional-reads.js';
 import type { Market, Protocol } from './protocol.js';
 import type { Queries } from './queries.js';
-import { failureIn, isKeyRefused } from './refusals.js';
+import { failureIn, isKeyRefused, remedyForRead } from './refusals.js';
 import {
   type AccountKind,
   assumedKind,
@@ -50,7 +50,7 @@ export class BitgetAdapter implements Adapter<Options> {
   private readonly ids: ClientIds;
   private readonly marketData: FeedPool<Feed>;
   private readonly tickers: FeedPool<TickerFeed>;
-  private readonly reads: OptionalReads;
+  private readonly unknown: UnknownFigures;
   /** A market stays after `unwatch`, so that its last cancels and fills are still reported. */
   private readonly markets = new Map<string, Market>();
   private readonly watched = new Set<string>();
@@ -80,10 +80,10 @@ export class BitgetAdapter implements Adapter<Options> {
       MARKETS_PER_FEED,
       () => new Feed(this.context, this.client, this.protocol),
     );
-    this.reads = new OptionalReads(context.log);
+    this.unknown = new UnknownFigures(context.log, remedyForRead);
     this.tickers = new FeedPool(
       TICKERS_PER_FEED,
-      () => new TickerFeed(this.context, this.protocol.streams, this.markets, this.reads),
+      () => new TickerFeed(this.context, this.protocol.streams, this.markets, this.unknown),
     );
   }
 
@@ -181,14 +181,9 @@ export class BitgetAdapter implements Adapter<Options> {
   /** A refusal is no `SetupError`: a key that may not read bills can still quote. */
   async funding(symbols: readonly string[], afterMs: number): Promise<FundingPayment[]> {
     if (!this.trading) throw new Error('the Bitget account is not open for trading');
-    try {
-      const payments = await readFunding(this.client, this.protocol.money, symbols, afterMs);
-      this.reads.worked('funding');
-      return payments;
-    } catch (error) {
-      this.reads.failed('funding', error);
-      throw error;
-    }
+    return this.unknown.require('funding', 'P&L leaves it out', () =>
+      readFunding(this.client, this.protocol.money, symbols, afterMs),
+    );
   }
 
   facts(): AccountFacts {
@@ -203,7 +198,7 @@ export class BitgetAdapter implements Adapter<Options> {
   async close(): Promise<void> {
     if (this.closed) return;
     this.closed = true;
-    this.reads.close();
+    this.unknown.close();
     this.marketData.close();
     this.tickers.close();
     await this.trading?.close();
@@ -211,7 +206,7 @@ export class BitgetAdapter implements Adapter<Options> {
   }
 
   private async startTrading(signer: Signer): Promise<Trading> {
-    const { context, client, markets, watched, reads, ids } = this;
+    const { context, client, markets, watched, unknown, ids } = this;
     const { settings } = context;
     const protocol = protocolOf(await checkAccount(client, settings), settings);
     const seconds = settings.countdownSeconds;
@@ -225,7 +220,7 @@ export class BitgetAdapter implements Adapter<Options> {
     // With `account: auto`, reloaded settings alone would give Classic's batches.
     context.onLimitsRead?.((reloaded) => dialectOf(protocol.kind, reloaded));
     client.keepWarm();
-    return new Trading({ context, client, signer, protocol, markets, watched, reads, ids, countdown });
+    return new Trading({ context, client, signer, protocol, markets, watched, unknown, ids, countdown });
   }
 
   /** Finds the futures among these unlisted markets that were delivered. If that fails, they stay unlisted. */

@@ -1,8 +1,9 @@
 import type { Instrument } from '../../core/venue/instrument.js';
 import { readObject } from '../transport/json.js';
+import { positiveOrUnknown } from '../unknown-figures.js';
 import type { RestClient } from './client.js';
 import { COSTS } from './dialect.js';
-import { forcedBy, positiveIn, readRows } from './messages.js';
+import { forcedBy, readRows } from './messages.js';
 import type { QueryRules } from './protocol.js';
 import { isCoinProduct } from './settings.js';
 
@@ -26,7 +27,7 @@ export async function deliveredFutures(
   return readRows(page[rowsKey], rowsKey).flatMap((row): Instrument[] => {
     const symbol = String(row.symbol);
     const base = symbol.slice(0, Math.max(0, symbol.lastIndexOf(quote)));
-    const expiresAtMs = positiveIn(row[rules.fillTimeKey]);
+    const expiresAtMs = positiveOrUnknown(row[rules.fillTimeKey]);
     if (forcedBy(row) !== 'delivery' || base === '' || expiresAtMs === undefined) return [];
     const grid = { tick: FINEST, lot: FINEST, minSize: FINEST };
     const fees = { makerFeeBps: 0, takerFeeBps: 0 };

@@ -1,15 +1,15 @@
 import { isDeepStrictEqual } from 'node:util';
 import { readObject } from '../transport/json.js';
+import type { UnknownFigures } from '../unknown-figures.js';
 import type { RestClient } from './client.js';
 import { COSTS, FEE_READS_PER_SECOND } from './dialect.js';
 import { type FeeBps, readFeeRates } from './messages.js';
-import type { OptionalReads } from './optional-reads.js';
 import type { MoneyRules } from './protocol.js';
 
 export interface FeeRatesOptions {
   readonly client: RestClient;
   readonly rules: MoneyRules;
-  readonly reads: OptionalReads;
+  readonly unknown: UnknownFigures;
   /** Rates have come that no caller of `refresh` waited for. */
   onLate(): void;
 }
@@ -59,13 +59,14 @@ export class FeeRates {
 
   /** Never rejects. When a whole round fails, the rest wait until the rules are next read. */
   private async readRound(): Promise<void> {
-    const { reads } = this.options;
+    const { unknown } = this.options;
     const symbols = [...this.queue].slice(0, FEE_READS_PER_SECOND);
     const results = await Promise.allSettled(symbols.map((symbol) => this.read(symbol)));
     const failures = results.filter((result) => result.status === 'rejected');
     for (const symbol of symbols) this.queue.delete(symbol);
     if (failures.length === symbols.length) this.queue.clear();
-    if (failures[0]) reads.failed('fees', failures[0].reason);
+    if (failures[0])
+      unknown.onFailure("the account's fee rates", 'the listed ones are used', failures[0].reason);
   }
 
   private async read(symbol: string): Promise<void> {

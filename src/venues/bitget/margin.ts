@@ -1,11 +1,12 @@
 import type { VenueEvent } from '../../core/venue/events.js';
 import { settlementCurrency } from '../../core/venue/instrument.js';
 import type { JsonObject } from '../transport/json.js';
+import type { UnknownFigures } from '../unknown-figures.js';
+import { positiveOrUnknown } from '../unknown-figures.js';
 import type { RestClient } from './client.js';
 import { COSTS } from './dialect.js';
 import type { MarginModes } from './margin-modes.js';
-import { positiveIn, readFigure, requireFigure } from './messages.js';
-import type { OptionalReads } from './optional-reads.js';
+import { readFigure, requireFigure } from './messages.js';
 import type { Holding, Market, MoneyRules, Protocol, Wallet } from './protocol.js';
 
 export interface MarginWatchOptions {
@@ -14,12 +15,13 @@ export interface MarginWatchOptions {
   readonly markets: ReadonlyMap<string, Market>;
   readonly watched: ReadonlySet<string>;
   readonly modes: Pick<MarginModes, 'isIsolated' | 'leverageOf'>;
-  readonly reads: OptionalReads;
+  readonly unknown: UnknownFigures;
   emit(event: VenueEvent): void;
 }
 
 const POLL_MS = 5000;
 const MAX_POLL_MS = 40_000;
+const UNREAD = 'ladders are not cut to fit it, and a liquidation is not foreseen';
 
 /** Polls margin and leverage. The venue's own pushes would not do: orders and price moves cause none. */
 export class MarginWatch {
@@ -40,13 +42,11 @@ export class MarginWatch {
   }
 
   private async poll(): Promise<void> {
-    const { reads, watched } = this.options;
+    const { unknown, watched } = this.options;
     try {
-      if (watched.size > 0) await this.read();
-      reads.worked('margin');
+      if (watched.size > 0) await unknown.require('the margin', UNREAD, () => this.read());
       this.waitMs = POLL_MS;
-    } catch (error) {
-      reads.failed('margin', error);
+    } catch {
       this.waitMs = Math.min(2 * this.waitMs, MAX_POLL_MS);
     }
     if (!this.closed) this.timer = setTimeout(() => void this.poll(), this.waitMs);
@@ -57,7 +57,7 @@ export class MarginWatch {
     const { client, protocol, watched, modes, emit } = this.options;
     const { queries, money } = protocol;
     const rows = queries.positionRows(await client.poll(queries.positionsPath, COSTS.positions));
-    const holdings = rows.filter((row) => positiveIn(row.total)).map((row) => readHolding(row, money));
+    const holdings = rows.filter((row) => positiveOrUnknown(row.total)).map((row) => readHolding(row, money));
     for (const symbol of watched) {
       const held = holdings.find((holding) => holding.symbol === symbol);
       const leverage = held?.leverage ?? modes.leverageOf(symbol);
@@ -116,10 +116,10 @@ function readHolding(row: JsonObject, { holdingFields: fields }: MoneyRules): Ho
     marginCoin: row.marginCoin,
     isolated: row.marginMode === 'isolated',
     size: Number(row.total),
-    markPrice: positiveIn(row.markPrice),
-    leverage: positiveIn(row.leverage),
-    liquidationPrice: positiveIn(row.liquidationPrice),
-    maintenanceRate: positiveIn(row[fields.maintenanceRate]),
+    markPrice: positiveOrUnknown(row.markPrice),
+    leverage: positiveOrUnknown(row.leverage),
+    liquidationPrice: positiveOrUnknown(row.liquidationPrice),
+    maintenanceRate: positiveOrUnknown(row[fields.maintenanceRate]),
     ownEquity: margin === undefined ? undefined : margin + openPnl,
   };
 }

@@ -15,6 +15,7 @@ import {
   readObject,
   readPositive,
 } from '../transport/json.js';
+import { positiveOrUnknown } from '../unknown-figures.js';
 
 /** The keys of an order row that differ between account kinds, and between REST and the stream. */
 export interface OrderFields {
@@ -98,20 +99,14 @@ export function requireFigure(value: unknown, what: string): number {
   return figure;
 }
 
-/** A price, a time or a leverage. The venue writes a blank, 0 or less for none. */
-export function positiveIn(value: unknown): number | undefined {
-  const figure = Number(value);
-  return figure > 0 && Number.isFinite(figure) ? figure : undefined;
-}
-
 /** Classic gives the kind of contract as `symbolType`, and Unified as `type`. */
 export function readExpiry(row: JsonObject): Pick<Instrument, 'expiresAtMs'> {
-  const expiresAtMs = positiveIn(row.deliveryTime);
+  const expiresAtMs = positiveOrUnknown(row.deliveryTime);
   return expiresAtMs === undefined || (row.type ?? row.symbolType) === 'perpetual' ? {} : { expiresAtMs };
 }
 
 export function readFundingInterval(row: JsonObject | undefined): number | undefined {
-  const hours = row && !readExpiry(row).expiresAtMs ? positiveIn(row.fundInterval) : undefined;
+  const hours = row && !readExpiry(row).expiresAtMs ? positiveOrUnknown(row.fundInterval) : undefined;
   return hours && hours * HOUR_MS;
 }
 

@@ -89,6 +89,11 @@ export function obstacleOf(failure: Failure): Obstacle | undefined {
   return row && { scope: row[1], remedy: row[2] };
 }
 
+export function remedyForRead(error: unknown): string {
+  const usual = "The bot goes on trying. If it lasts, check the key's permissions and `endpoints`.";
+  return obstacleOf(failureIn(error))?.remedy ?? usual;
+}
+
 export function reasonOf(failure: Failure): RejectReason {
   const obstacle = obstacleOf(failure);
   if (obstacle) return obstacle.scope === 'account' ? 'not-authorised' : 'market-closed';

@@ -1,9 +1,10 @@
 import type { AdapterContext } from '../adapter.js';
 import { type JsonObject, parseJson, readObject } from '../transport/json.js';
 import type { ReconnectingSocket } from '../transport/socket.js';
+import type { UnknownFigures } from '../unknown-figures.js';
+import { positiveOrUnknown } from '../unknown-figures.js';
 import { connect } from './connection.js';
-import { positiveIn, readFigure, readRows } from './messages.js';
-import type { OptionalReads } from './optional-reads.js';
+import { readFigure, readRows } from './messages.js';
 import type { Market, StreamRules } from './protocol.js';
 import type { Settings } from './settings.js';
 import { Subscriptions } from './subscriptions.js';
@@ -22,7 +23,7 @@ export class TickerFeed {
     private readonly context: AdapterContext<Settings>,
     private readonly rules: StreamRules,
     private readonly known: ReadonlyMap<string, Market>,
-    private readonly reads: OptionalReads,
+    private readonly unknown: UnknownFigures,
   ) {
     this.socket = connect(context, rules.publicPath, {
       onOpen: () => {
@@ -30,7 +31,7 @@ export class TickerFeed {
         for (const arg of this.markets.values()) this.subscriptions?.request('subscribe', [arg]);
       },
       onMessage: (text) => this.receive(readObject(parseJson(text), 'the message')),
-      onMessageError: (error) => reads.failed('ticker', error),
+      onMessageError: (error) => this.onFailure(error),
       onClose: () => this.lost(),
     });
   }
@@ -62,8 +63,12 @@ export class TickerFeed {
     for (const symbol of this.markets.keys()) this.context.emit({ type: 'ticker', symbol });
   }
 
+  private onFailure(error: unknown): void {
+    this.unknown.onFailure('mark prices and funding rates', 'they count as unknown', error);
+  }
+
   private receive({ event, code, msg, arg, data }: JsonObject): void {
-    if (event === 'error') this.reads.failed('ticker', `${String(code)} ${String(msg)}`);
+    if (event === 'error') this.onFailure(`${String(code)} ${String(msg)}`);
     if (event !== undefined) return;
     const symbol = String(readObject(arg, 'arg')[this.rules.symbolKey]);
     const row = readRows(data, 'data').at(-1);
@@ -75,9 +80,11 @@ export class TickerFeed {
     this.context.emit({
       type: 'ticker',
       symbol,
-      markPrice: positiveIn(row.markPrice),
-      indexPrice: positiveIn(row.indexPrice),
-      funding: paysFunding ? { rate, intervalMs, dueAtMs: positiveIn(row.nextFundingTime) } : undefined,
+      markPrice: positiveOrUnknown(row.markPrice),
+      indexPrice: positiveOrUnknown(row.indexPrice),
+      funding: paysFunding
+        ? { rate, intervalMs, dueAtMs: positiveOrUnknown(row.nextFundingTime) }
+        : undefined,
     });
   }
 }

@@ -3,6 +3,7 @@ import type { AdapterContext } from '../adapter.js';
 import type { ClientIds } from '../client-ids.js';
 import { FillHistory } from '../fill-history.js';
 import { describeError, type JsonObject } from '../transport/json.js';
+import type { UnknownFigures } from '../unknown-figures.js';
 import { AccountStream } from './account-stream.js';
 import { PresetKeeper } from './classic/preset-keeper.js';
 import { ClassicRequests } from './classic/requests.js';
@@ -11,7 +12,6 @@ import { canModify } from './dialect.js';
 import { FeeRates } from './fee-rates.js';
 import { MarginWatch } from './margin.js';
 import { MarginModes } from './margin-modes.js';
-import type { OptionalReads } from './optional-reads.js';
 import { OrderSender } from './orders.js';
 import type { AmendKeeper, Market, Protocol } from './protocol.js';
 import { Queries } from './queries.js';
@@ -28,7 +28,7 @@ export interface TradingOptions {
   readonly protocol: Protocol;
   readonly markets: ReadonlyMap<string, Market>;
   readonly watched: ReadonlySet<string>;
-  readonly reads: OptionalReads;
+  readonly unknown: UnknownFigures;
   readonly ids: ClientIds;
   /** Already armed. */
   readonly countdown: Countdown | undefined;
@@ -48,7 +48,7 @@ export class Trading {
   private readonly keeper: AmendKeeper;
 
   constructor(private readonly options: TradingOptions) {
-    const { context, client, signer, protocol, markets, reads, ids } = options;
+    const { context, client, signer, protocol, markets, unknown, ids } = options;
     const shared = {
       client,
       markets,
@@ -77,7 +77,7 @@ export class Trading {
     this.fees = new FeeRates({
       client,
       rules: protocol.money,
-      reads,
+      unknown,
       onLate: () => context.onRulesChanged?.(),
     });
     this.stream = new AccountStream({ ...shared, context, signer, rules: protocol.streams });

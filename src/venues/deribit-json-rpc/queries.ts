@@ -101,11 +101,9 @@ export class Queries {
   async funding(symbols: readonly string[], afterMs: number): Promise<FundingPayment[]> {
     const { clock, markets, unknown } = this.parts;
     const perpetuals = symbols.filter((symbol) => markets.get(symbol)?.instrument.expiresAtMs === undefined);
-    const payments = await unknown.read('funding', SCOPE_REMEDY, async () =>
+    return unknown.require('funding', SCOPE_REMEDY, async () =>
       paymentsIn(await readLog(this.connection, perpetuals, afterMs, clock.nowMs())),
     );
-    if (!payments) throw new Error("Deribit's transaction log cannot be read");
-    return payments;
   }
 
   private async fillsSince(symbols: readonly string[], fromMs: number): Promise<Fill[]> {

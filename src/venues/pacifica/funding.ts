@@ -12,6 +12,7 @@ const COSTLY_SHARE = 0.02;
 const COSTLY_SPACING_MS = 240_000;
 /** The first reading after a payment may come before the venue has listed it. */
 const READS_AFTER_CHANGE = 2;
+const ADVICE = "P&L lacks it until it can be, so watch it in Pacifica's app";
 
 interface Listing {
   readonly symbols: string;
@@ -53,10 +54,7 @@ export class Funding {
       return (await last.payments).filter(({ timeMs }) => timeMs >= afterMs);
     }
     this.readsDue = Math.max(0, this.readsDue - 1);
-    const payments = this.read(symbols, afterMs).catch((error: unknown) => {
-      this.unknown.onFailure('funding', "P&L lacks it until it can be, so watch it in Pacifica's app", error);
-      throw error;
-    });
+    const payments = this.unknown.require('funding', ADVICE, () => this.read(symbols, afterMs));
     this.last = { symbols: symbols.join(), afterMs, readAtMs, payments };
     return payments;
   }

@@ -9,9 +9,9 @@ import {
   readPositive,
   readPositiveFloat,
 } from '../../transport/json.js';
+import { positiveOrUnknown } from '../../unknown-figures.js';
 import {
   isAbsent,
-  positiveIn,
   readBound,
   readCharges,
   readExpiry,
@@ -80,7 +80,7 @@ function queryRules(productType: string): QueryRules {
         'the account',
       );
       const isolated = Math.min(Number(isolatedLongLever), Number(isolatedShortLever));
-      return positiveIn(mode === 'crossed' ? crossedMarginLeverage : isolated);
+      return positiveOrUnknown(mode === 'crossed' ? crossedMarginLeverage : isolated);
     },
   };
 }

@@ -1,6 +1,7 @@
 import { Decimal } from 'decimal.js';
 import { type JsonObject, readDecimal, readObject } from '../../transport/json.js';
-import { positiveIn, readFigure, readRows, requireFigure } from '../messages.js';
+import { positiveOrUnknown } from '../../unknown-figures.js';
+import { readFigure, readRows, requireFigure } from '../messages.js';
 import type { Holding, MoneyRules, Wallet } from '../protocol.js';
 import { isCoinProduct } from '../settings.js';
 import { withQuery } from '../signing.js';
@@ -47,7 +48,7 @@ function readWallet(account: JsonObject, usdPrice: number): Wallet {
 function priceOf(coin: string, account: JsonObject, holdings: readonly Holding[]): number {
   const row = readRows(account.assets ?? null, 'assets').find((asset) => asset.coin === coin);
   const price =
-    positiveIn(Number(row?.usdValue) / Number(row?.equity)) ??
+    positiveOrUnknown(Number(row?.usdValue) / Number(row?.equity)) ??
     holdings.find(({ marginCoin }) => marginCoin === coin)?.markPrice;
   if (price === undefined) throw new Error(`the account holds no ${coin}, by which to value its margin`);
   return price;

@@ -7,9 +7,9 @@ import {
   readPositive,
   readPositiveFloat,
 } from '../../transport/json.js';
+import { positiveOrUnknown } from '../../unknown-figures.js';
 import {
   type OrderFields,
-  positiveIn,
   readBound,
   readCharges,
   readExpiry,
@@ -78,7 +78,7 @@ function queryRules(category: string): QueryRules {
     readMarginMode: (data, symbol) => readMarginMode(data, category, symbol),
     readLeverage: (data, symbol, mode) => {
       const rows = configsOf(data, category, symbol);
-      return positiveIn((rows.find(({ marginMode }) => marginMode === mode) ?? rows[0])?.leverage);
+      return positiveOrUnknown((rows.find(({ marginMode }) => marginMode === mode) ?? rows[0])?.leverage);
     },
   };
 }
