@@ -19,6 +19,7 @@ import { type Applied, CoreFailure, Service, type ServiceOptions } from '../serv
 import { Leftovers } from '../tools/cancel-all/leftovers.js';
 import { sweepAll } from '../tools/cancel-all/sweeper.js';
 import { targetsOf } from '../tools/cancel-all/targets.js';
+import { journalHas } from '../tools/cancel-all/traded.js';
 import { SetupError } from '../venues/adapter.js';
 import type { Network } from '../venues/transport/network.js';
 import { realNetwork } from '../venues/transport/real-network.js';
@@ -227,7 +228,12 @@ export class Bot {
     if (this.options.paperAdapter) return true;
     const { config } = this.service;
     const signal = AbortSignal.timeout(config.shutdownTimeoutMs);
-    const sweeps = await sweepAll(targetsOf(config), { network: this.network, log: this.log, signal });
+    const sweeps = await sweepAll(targetsOf(config), {
+      network: this.network,
+      log: this.log,
+      signal,
+      hasTraded: (venue, symbol) => journalHas(config.dataDir, venue, symbol),
+    });
     return sweeps.every(({ clear }) => clear);
   }
 

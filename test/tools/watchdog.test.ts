@@ -1,13 +1,16 @@
 import { pino } from 'pino';
-import { describe, expect, it, onTestFinished } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import type { Config } from '../../src/config/config.js';
 import { SIM_KINDS, SIMS } from '../../src/sim/catalog.js';
 import type { SimKind } from '../../src/sim/venue.js';
 import { sweepAll } from '../../src/tools/cancel-all/sweeper.js';
 import { targetsOf } from '../../src/tools/cancel-all/targets.js';
+import { journalHas } from '../../src/tools/cancel-all/traded.js';
 import { Watchdog } from '../../src/tools/watchdog/watchdog.js';
 import type { Network } from '../../src/venues/transport/network.js';
 import { createRig, type Rig, type RigOptions, startRig } from '../support/rig.js';
+
+vi.mock('../../src/tools/cancel-all/traded.js');
 
 const log = pino({ level: 'silent' });
 const ours = (rig: Rig) =>
@@ -109,7 +112,7 @@ describe('cancel-all', () => {
 
 describe('watchdog', () => {
   /** The service's health is what the test says, by port. */
-  function watch(rig: Rig) {
+  function watch(rig: Rig, options = {}) {
     const health = { port: 9464, state: 'up' as 'up' | 'frozen' | 'refusing' };
     const client = rig.network.client('watchdog');
     const network: Network = {
@@ -129,7 +132,7 @@ describe('watchdog', () => {
         };
       },
     };
-    const watchdog = new Watchdog({ config: rig.service.config, network, log, silenceMs: 5000 });
+    const watchdog = new Watchdog({ config: rig.service.config, network, log, silenceMs: 5000, ...options });
     const control = new AbortController();
     const running = watchdog.run(control.signal);
     onTestFinished(() => {
@@ -155,6 +158,21 @@ describe('watchdog', () => {
       expect(ours(rig)).toEqual([]);
     },
   );
+
+  it.each([
+    [true, 'watchdog-cleared'],
+    [false, 'watchdog-failed'],
+  ])('tells a delisted symbol from a typo by the journal (traded: %s)', async (traded, event) => {
+    const rig = await frozenBot('pacifica');
+    const { config } = rig.service;
+    const markets = config.markets.flatMap((market) => [{ ...market, id: 'gone', symbol: 'GONE' }, market]);
+    const alert = vi.fn();
+    vi.mocked(journalHas).mockResolvedValue(traded);
+    watch(rig, { config: { ...config, markets }, alert }).health.state = 'refusing';
+    await rig.until(() => alert.mock.calls.length === 2, 120_000);
+    expect([alert.mock.calls[1][0].event, ours(rig)]).toEqual([event, []]);
+    expect(journalHas).toHaveBeenCalledWith(config.dataDir, 'v', 'GONE');
+  });
 
   it('cancels an order that lands late, and stands down when the service is back', async () => {
     const rig = await frozenBot('bitget');

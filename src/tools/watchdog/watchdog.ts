@@ -6,6 +6,7 @@ import type { Network } from '../../venues/transport/network.js';
 import { pause } from '../cancel-all/pause.js';
 import { type Sweep, Sweeper } from '../cancel-all/sweeper.js';
 import { mergeTargets, type Target, targetsOf } from '../cancel-all/targets.js';
+import { journalHas } from '../cancel-all/traded.js';
 import { isAlive, serviceUrl } from './probe.js';
 
 export interface WatchdogOptions {
@@ -118,7 +119,12 @@ export class Watchdog {
   /** A request that the service sent before it died can place an order after the first sweep. */
   private async keepClear(target: Target, signal: AbortSignal): Promise<void> {
     const { network, log } = this.options;
-    const sweeper = new Sweeper(target, { network, log, signal });
+    const sweeper = new Sweeper(target, {
+      network,
+      log,
+      signal,
+      hasTraded: (venue, symbol) => journalHas(this.config.dataDir, venue, symbol),
+    });
     let quietSweeps = 0;
     let wasClear: boolean | undefined;
     while (!signal.aborted) {
