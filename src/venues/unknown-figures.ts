@@ -50,3 +50,12 @@ export function positiveOrUnknown(value: unknown): number | undefined {
   const figure = Number(value);
   return figure > 0 && Number.isFinite(figure) ? figure : undefined;
 }
+
+/** Waits for a read that quoting can do without, but no longer than this. The read goes on. */
+export async function waitAtMost(durationMs: number, read: Promise<unknown>): Promise<void> {
+  let timer: NodeJS.Timeout | undefined;
+  const late = new Promise((resolve) => {
+    timer = setTimeout(resolve, durationMs);
+  });
+  await Promise.race([read, late]).finally(() => clearTimeout(timer));
+}

@@ -13,11 +13,10 @@ import {
   SetupError,
 } from '../adapter.js';
 import { type ClientIds, textIds } from '../client-ids.js';
-import { describeError, MalformedMessage } from '../transport/json.js';
 import { VenueClock } from '../transport/venue-clock.js';
-import { UnknownFigures } from '../unknown-figures.js';
+import { UnknownFigures, waitAtMost } from '../unknown-figures.js';
 import { readLimits } from './account.js';
-import type { Calls } from './calls.js';
+import { type Calls, PATIENCE_MS } from './calls.js';
 import { type AccountLimits, dialect } from './dialect.js';
 import { ForcedCloses } from './forced.js';
 import { Margin } from './margin.js';
@@ -26,7 +25,6 @@ import { Markets } from './markets.js';
 import { Orders } from './orders.js';
 import type { Parts } from './parts.js';
 import { Queries } from './queries.js';
-import { Refusal } from './refusals.js';
 import { Reports } from './reports.js';
 import type { Options, Settings } from './settings.js';
 
@@ -146,19 +144,14 @@ export class JsonRpcAdapter implements Adapter<Options> {
     this.marketData.close();
   }
 
-  private async readLimits(calls: Calls): Promise<void> {
-    const { context } = this.parts;
-    try {
+  private readLimits(calls: Calls): Promise<void> {
+    const { context, unknown } = this.parts;
+    const reading = unknown.read("the account's rate limits", 'ours stay as they are', async () => {
       const limits = await readLimits(calls);
       if (isDeepStrictEqual(limits, this.limits)) return;
       this.limits = limits;
       context.onLimitsRead?.((settings) => dialect(settings, limits));
-    } catch (error) {
-      if (!(error instanceof Refusal || error instanceof MalformedMessage)) throw error;
-      context.log.warn(
-        { detail: describeError(error) },
-        "the account's rate limits could not be read, so ours stay as they are",
-      );
-    }
+    });
+    return waitAtMost(PATIENCE_MS, reading);
   }
 }

@@ -1,10 +1,13 @@
 import type { Budget, Urgency } from '../../core/budget/budget.js';
 import type { Cost } from '../../core/venue/dialect.js';
 import type { JsonObject } from '../transport/json.js';
+import { Sleepers } from '../transport/sleepers.js';
 import type { VenueClock } from '../transport/venue-clock.js';
 import { costOf, ORDER_LIMIT } from './dialect.js';
 import { Refusal, TOO_MANY_REQUESTS } from './refusals.js';
 
+/** How long logging in and reading the rules wait for a call that trading can do without. */
+export const PATIENCE_MS = 1500;
 const QUERY_TIMEOUT_MS = 5000;
 /** The core has given a command up long before. This only bounds the memory of those never answered. */
 const COMMAND_TIMEOUT_MS = 120_000;
@@ -31,7 +34,7 @@ export class Calls {
   private readonly pending = new Map<unknown, Pending>();
   /** The refusals of calls that trading can do without. */
   private readonly harmless = new WeakSet<Refusal>();
-  private readonly sleepers = new Map<NodeJS.Timeout, () => void>();
+  private readonly sleepers = new Sleepers();
   private ending: Error | undefined;
 
   constructor(
@@ -66,7 +69,7 @@ export class Calls {
   ): Promise<unknown> {
     const { budget } = this;
     const cost = costOf(method);
-    while (!this.ending && budget.waitMs(cost, urgency) > 0) await this.sleep();
+    while (!this.ending && budget.waitMs(cost, urgency) > 0) await this.sleepers.sleep(RECHECK_MS);
     if (this.ending) throw this.ending;
 
     const given = JSON.stringify(typeof params === 'function' ? params() : params).slice(1, -1);
@@ -117,7 +120,7 @@ export class Calls {
   end(reason: string): void {
     const ending = new Error(reason);
     this.ending = ending;
-    for (const wake of this.sleepers.values()) wake();
+    this.sleepers.wakeAll();
     const unanswered = [...this.pending.values()];
     this.pending.clear();
     for (const { onReply } of unanswered) onReply(ending);
@@ -129,17 +132,5 @@ export class Calls {
     if (!this.write(`{"jsonrpc":"2.0","id":${id},"method":"${method}","params":${params}}`)) return false;
     this.pending.set(id, { sentAtMs, timeoutMs, cost, onReply });
     return true;
-  }
-
-  private sleep(): Promise<void> {
-    return new Promise((resolve) => {
-      const wake = (): void => {
-        clearTimeout(timer);
-        this.sleepers.delete(timer);
-        resolve();
-      };
-      const timer = setTimeout(wake, RECHECK_MS);
-      this.sleepers.set(timer, wake);
-    });
   }
 }

@@ -120,7 +120,7 @@ export class Connection {
     const grant = await this.logIn(calls);
     await calls.ask('public/set_heartbeat', { interval: HEARTBEAT_SECONDS });
     await this.owner.prepare(calls, grant?.scopes ?? []);
-    if (calls.ended) return;
+    if (calls.ended) throw new Error('the venue closed the connection');
     this.ready = calls;
     this.firstAttempt?.();
     this.owner.onUp();

@@ -5,6 +5,8 @@ import { FILL_OVERLAP_MS, type Findings, type OrderRef, type Snapshot } from '..
 import type { MarketError, MarketSpec } from '../adapter.js';
 import { FillHistory, isElsewhere } from '../fill-history.js';
 import { type JsonObject, readArray, readObject } from '../transport/json.js';
+import { waitAtMost } from '../unknown-figures.js';
+import { PATIENCE_MS } from './calls.js';
 import type { Connection } from './connection.js';
 import type { ForcedCloses } from './forced.js';
 import { readTrades } from './history.js';
@@ -24,6 +26,8 @@ const MAX_LOOK_BACK_MS = 3_600_000;
 /** Instruments, lookups and snapshots. */
 export class Queries {
   private readonly history: FillHistory;
+  /** The last answer of `public/status`. */
+  private locks: JsonObject = {};
 
   constructor(
     private readonly parts: Parts,
@@ -36,19 +40,10 @@ export class Queries {
 
   /** They are read one by one, since the venue's whole list runs to megabytes. */
   async instruments(specs: readonly MarketSpec<Options>[]): Promise<(Instrument | MarketError)[]> {
-    const { connection, parts } = this;
-    // Where the venue will not list its locks, its refusals of orders still show them.
-    const [locks] = await Promise.all([
-      connection.ask('public/status').catch(ifRefused({}, ({ reason }) => reason === 'other')),
-      parts.context.access === 'trade' && this.margin.readFees(specs.map(({ symbol }) => symbol)),
-    ]);
-    const status = readObject(locks, 'the status');
-    return inGroups(specs, async (spec) => {
-      const row = await connection
-        .ask('public/get_instrument', { instrument_name: spec.symbol })
-        .catch(ifRefused(undefined, ({ isUnlisted }) => isUnlisted));
-      return parts.markets.load(spec, row, status);
-    });
+    const { context, markets } = this.parts;
+    const fees = context.access === 'trade' && this.margin.readFees(specs.map(({ symbol }) => symbol));
+    await waitAtMost(PATIENCE_MS, Promise.all([this.readLocks(), fees]));
+    return inGroups(specs, async (spec) => markets.load(spec, await this.readRules(spec.symbol), this.locks));
   }
 
   /** The venue soon forgets a closed order, so one that is not found may still have left fills. */
@@ -104,6 +99,19 @@ export class Queries {
     return unknown.require('funding', SCOPE_REMEDY, async () =>
       paymentsIn(await readLog(this.connection, perpetuals, afterMs, clock.nowMs())),
     );
+  }
+
+  private async readLocks(): Promise<void> {
+    await this.parts.unknown.read("the venue's locks", 'its refusals of orders still show them', async () => {
+      this.locks = readObject(await this.connection.askOptional('public/status', {}), 'the status');
+    });
+  }
+
+  /** Undefined where the venue does not list the symbol. */
+  private readRules(symbol: string): Promise<unknown> {
+    return this.connection
+      .ask('public/get_instrument', { instrument_name: symbol })
+      .catch(ifRefused(undefined, ({ isUnlisted }) => isUnlisted));
   }
 
   private async fillsSince(symbols: readonly string[], fromMs: number): Promise<Fill[]> {

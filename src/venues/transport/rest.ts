@@ -2,6 +2,7 @@ import Bottleneck from 'bottleneck';
 import type { Budget, Urgency } from '../../core/budget/budget.js';
 import type { Cost } from '../../core/venue/dialect.js';
 import type { HttpClient, HttpRequest, HttpResponse } from './network.js';
+import { Sleepers } from './sleepers.js';
 
 /** Called at the moment of sending, once for each try, so timestamps and nonces are fresh and in order. */
 export type BuildRequest = () => Omit<HttpRequest, 'timeoutMs'>;
@@ -44,7 +45,7 @@ const PRIORITY = { command: 0, query: 5 } as const;
 export class RestPacer {
   /** A lane for each urgency, so a query that waits for budget holds up none that is more urgent. */
   private readonly lanes = new Map<Urgency | 'wire', Bottleneck>();
-  private readonly sleepers = new Set<() => void>();
+  private readonly sleepers = new Sleepers();
   private readonly timeoutMs: number;
   private pending = 0;
   private closed = false;
@@ -111,22 +112,13 @@ export class RestPacer {
 
   /** A wait that `close` cuts short. */
   sleep(durationMs: number): Promise<void> {
-    if (this.closed) return Promise.resolve();
-    return new Promise((resolve) => {
-      const wake = (): void => {
-        clearTimeout(timer);
-        this.sleepers.delete(wake);
-        resolve();
-      };
-      const timer = setTimeout(wake, durationMs);
-      this.sleepers.add(wake);
-    });
+    return this.closed ? Promise.resolve() : this.sleepers.sleep(durationMs);
   }
 
   /** Waiting queries reject with `NotSent`. */
   async close(): Promise<void> {
     this.closed = true;
-    for (const wake of this.sleepers) wake();
+    this.sleepers.wakeAll();
     await this.options.http.close();
   }
 
