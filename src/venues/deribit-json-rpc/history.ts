@@ -1,25 +1,33 @@
 import { type JsonObject, MalformedMessage, readArray, readInteger, readObject } from '../transport/json.js';
 import type { Connection } from './connection.js';
+import type { Parts } from './parts.js';
+import { Refusal } from './refusals.js';
 
 const PAGE_SIZE = 1000;
 /** An hour short of how far back the store of recent trades reaches. */
 const RECENT_MS = 23 * 3_600_000;
+const UNREAD = "compare the venue's trade history with `requote report`";
 
 /** The account's trades on one instrument since `fromMs`, each once, and oldest first. */
 export async function readTrades(
+  { clock, unknown }: Parts,
   connection: Connection,
   symbol: string,
   fromMs: number,
-  nowMs: number,
 ): Promise<JsonObject[]> {
+  const query = { instrument_name: symbol, sorting: 'asc', count: PAGE_SIZE };
   // The permanent store lacks the newest trades, so a long gap needs both.
-  const stores = nowMs - fromMs < RECENT_MS ? [{}] : [{ historical: true }, {}];
-  const trades = new Map<string, JsonObject>();
-  for (const store of stores) {
-    const query = { instrument_name: symbol, sorting: 'asc', count: PAGE_SIZE, ...store };
-    for (const row of await readStore(connection, query, fromMs))
-      trades.set(`${row.trade_id}/${row.order_id}`, row);
-  }
+  const isLong = clock.nowMs() - fromMs >= RECENT_MS;
+  const recent = await readStore(connection, query, fromMs);
+  const older = !isLong
+    ? []
+    : await readStore(connection, { ...query, historical: true }, fromMs).catch((error: unknown) => {
+        // Asking again would not help, and would keep the market from quoting for good.
+        if (!(error instanceof Refusal && error.isInvalid)) throw error;
+        unknown.onFailure(`the trades on ${symbol} of more than a day ago`, UNREAD, error);
+        return [];
+      });
+  const trades = new Map([...older, ...recent].map((row) => [`${row.trade_id}/${row.order_id}`, row]));
   return [...trades.values()].sort((left, right) => Number(left.trade_seq) - Number(right.trade_seq));
 }
 

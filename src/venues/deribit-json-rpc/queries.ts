@@ -13,7 +13,7 @@ import { readTrades } from './history.js';
 import { type Margin, SCOPE_REMEDY } from './margin.js';
 import { addressOf } from './order-requests.js';
 import type { Parts } from './parts.js';
-import { ifRefused } from './refusals.js';
+import { ifRefused, Refusal } from './refusals.js';
 import { readPosition } from './reports.js';
 import type { Options } from './settings.js';
 import { paymentsIn, readLog } from './statement.js';
@@ -115,13 +115,8 @@ export class Queries {
   }
 
   private async fillsSince(symbols: readonly string[], fromMs: number): Promise<Fill[]> {
-    const { clock, reports } = this.parts;
-    const trades = await inGroups(symbols, (symbol) =>
-      // An instrument that has expired may no longer be asked about, which must not hold up the others.
-      readTrades(this.connection, symbol, fromMs, clock.nowMs()).catch(
-        ifRefused([], ({ isUnlisted }) => isUnlisted),
-      ),
-    );
+    const { reports } = this.parts;
+    const trades = await inGroups(symbols, (symbol) => this.tradesOn(symbol, fromMs));
     const fills = this.history.read(
       trades.flat(),
       symbols,
@@ -129,6 +124,20 @@ export class Queries {
       (row) => reports.fill(row),
     );
     return fills.sort((left, right) => left.timeMs - right.timeMs);
+  }
+
+  /** An instrument that has expired may no longer be asked about, which must not hold up the others. */
+  private async tradesOn(symbol: string, fromMs: number): Promise<JsonObject[]> {
+    try {
+      return await readTrades(this.parts, this.connection, symbol, fromMs);
+    } catch (error) {
+      if (!(error instanceof Refusal && error.isUnlisted)) throw error;
+      if (!this.parts.markets.require(symbol).instrument.tradable) return [];
+      // A refusal need not name its parameter, so it alone does not show that the instrument has gone.
+      const rules = await this.readRules(symbol);
+      if (rules === undefined || Object(rules).is_active === false) return [];
+      throw error;
+    }
   }
 
   private ordersIn(rows: readonly JsonObject[], symbols: readonly string[]): OrderReport[] {

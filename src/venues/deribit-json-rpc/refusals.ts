@@ -63,6 +63,11 @@ export class Refusal extends Error {
     return BAD_TOKEN.includes(Number(this.code));
   }
 
+  /** The venue does not take the call's parameters. */
+  get isInvalid(): boolean {
+    return this.code === INVALID_PARAMS;
+  }
+
   get isUnlisted(): boolean {
     if (this.code === INVALID_PARAMS) return (this.param ?? 'instrument_name') === 'instrument_name';
     return NO_SUCH_INSTRUMENT.includes(Number(this.code));
