@@ -14,6 +14,7 @@ const SEARCH_MS = 120_000;
 const LISTING_WAIT_MS = 15_000;
 /** The records of one event are stamped within this of each other. */
 const SAME_EVENT_MS = 1000;
+const MAX_STRANGERS = 1000;
 
 /** What the last snapshot showed of one market. All times are the venue's. */
 interface Seen {
@@ -32,6 +33,8 @@ export class ForcedCloses {
   private readonly seen = new Map<string, Seen>();
   private readonly announced = new Map<string, { atMs: number; size: number; forced: Fill['forced'] }>();
   private readonly deliveries = new Map<string, Fill>();
+  /** The latest trades that were not the bot's, by id. A close may be listed long after its trade. */
+  private readonly strangers = new Map<string, Fill>();
   /** The closes that the venue has listed as trades too, and that are booked as those. */
   private readonly traded = new Set<string>();
 
@@ -52,8 +55,10 @@ export class ForcedCloses {
 
   /** If the venue shows a transfer as a trade too, only its notice tells that from a person's trade. */
   mark(trade: Fill): Fill {
+    if (trade.clientId !== undefined) return trade;
+    this.remember(trade);
     const notice = this.announced.get(trade.symbol);
-    const isAnnounced = trade.clientId === undefined && notice?.size === Number(trade.size);
+    const isAnnounced = notice?.size === Number(trade.size);
     return isAnnounced && !trade.forced ? { ...trade, forced: notice.forced } : trade;
   }
 
@@ -71,15 +76,19 @@ export class ForcedCloses {
     for (const close of await this.find(connection, symbols)) {
       const index = fills.findIndex((trade) => isSameClose(trade, close));
       const trade = fills[index];
-      if (trade) {
-        fills[index] = { ...trade, forced: close.forced };
+      if (trade) fills[index] = { ...trade, forced: close.forced };
+      if (trade || [...this.strangers.values()].some((other) => isSameClose(other, close)))
         this.traded.add(close.id);
-      } else if (!this.traded.has(close.id)) {
-        fills.push(close);
-      }
+      if (!this.traded.has(close.id)) fills.push(close);
     }
     for (const symbol of symbols) this.requireAnnounced(symbol, fills);
     return fills.sort((left, right) => left.timeMs - right.timeMs);
+  }
+
+  private remember(trade: Fill): void {
+    this.strangers.set(`${trade.symbol} ${trade.id}`, trade);
+    const [oldest = ''] = this.strangers.keys();
+    if (this.strangers.size > MAX_STRANGERS) this.strangers.delete(oldest);
   }
 
   private note(

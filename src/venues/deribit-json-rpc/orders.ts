@@ -1,5 +1,5 @@
 import type { AmendCommand, Command, Outcome, PlaceCommand } from '../../core/venue/commands.js';
-import type { Fill, OrderReport } from '../../core/venue/events.js';
+import type { OrderReport } from '../../core/venue/events.js';
 import type { DecimalText } from '../../core/venue/instrument.js';
 import {
   describeError,
@@ -12,6 +12,7 @@ import {
 import { CHANGES, LIQUIDATIONS, prepareToTrade } from './account.js';
 import type { Calls } from './calls.js';
 import { Connection } from './connection.js';
+import type { ForcedCloses } from './forced.js';
 import type { Market } from './markets.js';
 import { readNumber } from './numbers.js';
 import { addressOf, methodOf, orderMembers } from './order-requests.js';
@@ -28,7 +29,7 @@ export class Orders {
   constructor(
     private readonly parts: Parts,
     readLimits: (calls: Calls) => Promise<void>,
-    private readonly forced: { onNotice(notice: JsonObject): void; mark(trade: Fill): Fill },
+    private readonly forced: Pick<ForcedCloses, 'onNotice' | 'mark'>,
   ) {
     const { context, clock, reports } = parts;
     this.connection = new Connection('orders', context, clock, {

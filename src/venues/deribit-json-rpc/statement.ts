@@ -22,13 +22,15 @@ export async function readLog(
 }
 
 /** The settlement history's entries for those of these instruments that have been delivered. */
-export function readDeliveries(
+export async function readDeliveries(
   connection: Connection,
   symbols: readonly string[],
   fromMs: number,
 ): Promise<JsonObject[]> {
   const method = 'private/get_settlement_history_by_currency';
-  return readPages(connection, method, 'settlements', { type: 'delivery' }, symbols, fromMs);
+  const rows = await readPages(connection, method, 'settlements', { type: 'delivery' }, symbols, fromMs);
+  // A daily settlement has the same fields, and closes nothing.
+  return rows.filter(({ type = 'delivery' }) => type === 'delivery');
 }
 
 /** Funding has no row of its own: each trade and settlement carries what has accrued since the last. */

@@ -7,13 +7,14 @@ import { VirtualNetwork } from '../../support/virtual-network.js';
 import { pass, settled, useVirtualClock } from '../deribit/gateway.js';
 
 const LINEAR = 'ETH_USDC-PERPETUAL';
+const INVERSE = 'BTC-26DEC31';
 const OPTION = 'BTC-26DEC31-100000-C';
 
 describe("Deribit's money over JSON-RPC", () => {
   useVirtualClock();
 
-  /** The account is long 2 at the ask. */
-  async function openLong(switches = {}, symbol = LINEAR, [bid, ask] = ['1999', '2001']) {
+  /** The account is long at the ask. */
+  async function openLong(switches = {}, symbol = LINEAR, [bid, ask] = ['1999', '2001'], size = '2') {
     const sim = createDeribitJsonRpcSim({ switches });
     const network = new VirtualNetwork();
     network.listen('venue:9000', sim.server);
@@ -27,7 +28,7 @@ describe("Deribit's money over JSON-RPC", () => {
       return { ...harness, instrument, snapshot };
     };
     const { prices, sizes } = sim.exchange.market(symbol);
-    const side = (price: string) => [{ price: prices.steps(price), size: sizes.steps('100') }];
+    const side = (price: string) => [{ price: prices.steps(price), size: sizes.steps('1000') }];
     sim.exchange.setOutsideBook(symbol, { bids: side(bid), asks: side(ask) });
     const bench = await connect();
     const { adapter } = bench;
@@ -36,10 +37,10 @@ describe("Deribit's money over JSON-RPC", () => {
       adapter.send([{ action: 'place', intent: 'take', id: 1, symbol, clientId, ...terms }]);
       await pass(100);
     };
-    await take({ side: 'bid', price: ask, size: '2' });
+    await take({ side: 'bid', price: ask, size });
     await pass(5000);
     await bench.snapshot();
-    return { ...bench, sim, connect, take, startMs: Date.now() };
+    return { ...bench, sim, network, connect, take, startMs: Date.now() };
   }
 
   it("reports margin, leverage, the funding rate and the account's own fees", async () => {
@@ -126,6 +127,77 @@ describe("Deribit's money over JSON-RPC", () => {
     const restarted = await connect();
     expect(restarted.instrument).toMatchObject({ tradable: false, expiresAtMs: expect.any(Number) });
     expect((await restarted.snapshot(startMs)).fills.slice(1)).toEqual(closes);
+  });
+
+  const openInverse = (switches = {}) => openLong(switches, INVERSE, ['79990', '80000'], '1000');
+
+  it('delivers an inverse future in USD, with its fee in the coin', async () => {
+    const { sim, adapter, market, snapshot, connect, startMs } = await openInverse();
+    const { fee } = sim.exchange.expire(INVERSE, { price: '81234.56' });
+    await settled(adapter.instruments([market(INVERSE)]));
+    const { fills, positions } = await snapshot(startMs);
+    expect([fills.slice(1), positions]).toMatchObject([
+      [{ forced: 'delivery', side: 'ask', size: '1000', price: '81234.56', fee }],
+      [{ size: '0' }],
+    ]);
+    expect((await (await connect()).snapshot(startMs)).fills).toEqual(fills);
+  });
+
+  it('gives a delivery once when it came as a trade that can no longer be asked for', async () => {
+    const bench = await openInverse({ offBookCloses: 'as-trades', knowsExpired: false });
+    bench.sim.exchange.expire(INVERSE, { price: '81000' });
+    await settled(bench.adapter.instruments([bench.market(INVERSE)]));
+    const listed = (await bench.snapshot(bench.startMs)).fills;
+    const streamed = bench.eventsOf('fill').map(({ fill }) => fill);
+    const closes = [...streamed, ...listed].filter(({ side }) => side === 'ask');
+    expect(new Set(closes.map(({ id }) => id)).size).toBe(1);
+  });
+
+  it('gives a transfer once when the log lists it long after its trade', async () => {
+    const { sim, connect, startMs } = await openLong({ offBookCloses: 'as-trades' });
+    sim.setBillListing({ lagMs: 90_000 });
+    sim.exchange.deleverage(LINEAR);
+    const { snapshot } = await connect();
+    const early = (await snapshot(startMs)).fills;
+    await pass(100_000);
+    const closes = [...early, ...(await snapshot(Date.now())).fills].filter(({ side }) => side === 'ask');
+    expect(new Set(closes.map(({ id }) => id)).size).toBe(1);
+  });
+
+  it('takes no daily settlement for a delivery, where the history ignores the type asked for', async () => {
+    const { network, connect, take, startMs } = await openInverse();
+    await take({ side: 'ask', price: '79990', size: '1000' });
+    const row = {
+      type: 'settlement',
+      instrument_name: INVERSE,
+      position: 1000,
+      index_price: 8e4,
+      timestamp: startMs,
+    };
+    network.onMessage = ({ data }) => ({
+      kind: 'replace',
+      data: data.replace('"settlements":[]', `"settlements":[${JSON.stringify(row)}]`),
+    });
+    const { fills } = await (await connect()).snapshot(startMs);
+    expect(fills.map(({ forced }) => forced)).toEqual([undefined, undefined]);
+  });
+
+  it("reports the whole account's margin in each currency under cross collateral", async () => {
+    const { sim, adapter, market, eventsOf } = await openLong({ crossCollateral: true });
+    const { prices, sizes } = sim.exchange.market('BTC-PERPETUAL');
+    const side = (price: string) => [{ price: prices.steps(price), size: sizes.steps('100') }];
+    sim.exchange.setOutsideBook('BTC-PERPETUAL', { bids: side('79999'), asks: side('80001') });
+    await settled(adapter.instruments([market('BTC-PERPETUAL')]));
+    adapter.watch(market('BTC-PERPETUAL'));
+    await pass(5100);
+    const [usdc, btc] = ['USDC', 'BTC'].map((name) =>
+      eventsOf('margin').findLast(({ pool }) => pool === name),
+    );
+    expect([usdc.symbols, btc.symbols]).toEqual([[LINEAR], ['BTC-PERPETUAL']]);
+    expect(usdc.equity).toBeGreaterThan(Number(sim.exchange.ledger.figures('USDC').equity));
+    expect((btc.equity * 80_000) / usdc.equity).toBeCloseTo(1, 4);
+    // The position is in USDC, and holds margin in the coin's figures too.
+    expect((btc.maintenance * 80_000) / usdc.maintenance).toBeCloseTo(1, 3);
   });
 
   it('knows an expired future by its name once the venue has forgotten it', async () => {
