@@ -198,7 +198,11 @@ export class PacificaAdapter implements Adapter<Options> {
       const answer = await this.api.get('/account', { account });
       await margin.readAccount(async () => answer);
     } catch (error) {
-      if (!(error instanceof QueryRefused)) throw error;
+      if (!(error instanceof QueryRefused)) {
+        // If another query is answered, it is only the balances that are silent.
+        await this.api.get('/info', {}, 'once').catch(() => Promise.reject(error));
+        return margin.readAccount(() => Promise.reject(error));
+      }
       const { status, text, isWebPage } = error.refusal;
       if (status === 404 && isWebPage) {
         throw new SetupError(`${error.message}; check that endpoints.rest ends in /api/v1`);

@@ -59,14 +59,16 @@ export class Margin {
 
   /** Takes an answer of `/account`, which older pages wrap in an array. */
   async readAccount(answer: () => Promise<unknown>): Promise<void> {
-    await this.unknown.read('the margin or the fee tier', REMEDY, async () => {
-      const row = readObject([await answer()].flat()[0], 'the account');
-      const fees = readFees(row);
+    const reading = answer().then((data) => readObject([data].flat()[0], 'the account'));
+    await this.unknown.read('the fee tier', REMEDY, async () => {
+      const fees = readFees(await reading);
       const changed =
         fees.makerFeeBps !== this.fees.makerFeeBps || fees.takerFeeBps !== this.fees.takerFeeBps;
       this.fees = fees;
       if (changed && this.timer) this.context.onRulesChanged?.();
-
+    });
+    await this.unknown.read('the margin', REMEDY, async () => {
+      const row = await reading;
       const whole = figure(row, 'account_equity');
       const free = figure(row, 'available_to_spend');
       this.streamOverstates = hasRows(row.spot_balances) || this.positions.some(({ isolated }) => isolated);

@@ -50,6 +50,25 @@ describe("Pacifica's money", () => {
     expect([desk.eventsOf('margin'), desk.links()]).toEqual([[], [true]]);
   });
 
+  it('trades while the balance is never answered', async () => {
+    const desk = createDesk();
+    desk.network.onMessage = ({ connection }) =>
+      connection.request?.path.includes('/account?') ? { kind: 'drop' } : undefined;
+    await desk.start();
+    expect(await desk.place('bid', '1990')).toMatchObject({ status: 'open' });
+  });
+
+  it('reports margin from an answer that has no fee rates', async () => {
+    const desk = createDesk({ switches: { spotValueUsd: 100 } });
+    desk.network.onMessage = ({ data }) =>
+      data.includes('"maker_fee"')
+        ? { kind: 'replace', data: data.replace('"maker_fee"', '"other"') }
+        : undefined;
+    await desk.start();
+    await settled(desk.adapter.snapshot(['ETH'], undefined));
+    expect(desk.eventsOf('margin').at(-1)).toMatchObject({ symbols: ['ETH'] });
+  });
+
   it.each(['newest-first', 'oldest-first'])(
     'lists funding through pages that run %s',
     async (historyOrder) => {
