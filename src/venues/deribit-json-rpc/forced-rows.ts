@@ -27,11 +27,15 @@ export function transfersIn(log: readonly JsonObject[]): Fill[] {
   return fills;
 }
 
-/** The settlement history has the price and the log the fee. Either alone will do. */
+/**
+ * The settlement history has the price and the log the fee. Either alone will do. `lastHeld` is the
+ * size of the last open position that this run saw, or 0.
+ */
 export function deliveryOf(
-  { instrument: { symbol }, isOption }: Market,
+  { instrument: { symbol }, isOption, positionField }: Market,
   entries: readonly JsonObject[],
   log: readonly JsonObject[],
+  lastHeld: number,
 ): Fill | undefined {
   const id = `${symbol}/delivery`;
   const entry = entries.find((row) => row.instrument_name === symbol && Number(row.position) !== 0);
@@ -41,11 +45,16 @@ export function deliveryOf(
   const position = readSize(entry.position, 'the delivered position');
   // An option's `index_price` is its underlying's.
   const price = isOption ? entry.mark_price : (entry.index_price ?? entry.mark_price);
-  const closing = {
-    side: position.startsWith('-') ? 'buy' : 'sell',
-    amount: position.replace('-', ''),
-    price,
-  };
+  let amount: unknown = position.replace('-', '');
+  // The history may state a linear future's value in USDC. The log has its coins, and is then waited for.
+  if (positionField === 'size_currency') {
+    const logged = rows.find((row) => Number(row.amount) > 0)?.amount;
+    const gap = (size: number): number => Math.abs(Math.log(size / lastHeld));
+    const isValue = lastHeld > 0 && gap(Number(amount) / Number(price)) < gap(Number(amount));
+    if (logged === undefined && isValue) return undefined;
+    amount = logged ?? amount;
+  }
+  const closing = { side: position.startsWith('-') ? 'buy' : 'sell', amount, price };
   return { ...fillOfRow({ ...entry, ...closing }, id, 'delivery'), fee: feeOf(rows).toFixed() };
 }
 

@@ -19,6 +19,8 @@ const MAX_STRANGERS = 1000;
 /** What the last snapshot showed of one market. All times are the venue's. */
 interface Seen {
   readonly position: Qty;
+  /** The size of the last open position, or 0. */
+  readonly lastHeld: number;
   readonly lastTradeMs: number;
   /** Where this run's first snapshot began. */
   readonly sinceMs: number;
@@ -112,7 +114,8 @@ export class ForcedCloses {
     // A search that has run its time starts afresh, so that the stretch of log to be read stays short.
     if (moved) search ??= { fromMs, untilMs: nowMs + SEARCH_MS };
     const lastTradeMs = trades.at(-1)?.timeMs ?? knownMs;
-    this.seen.set(symbol, { position, lastTradeMs, sinceMs: last?.sinceMs ?? fromMs, search });
+    const lastHeld = Math.abs(Number(size)) || (last?.lastHeld ?? 0);
+    this.seen.set(symbol, { position, lastHeld, lastTradeMs, sinceMs: last?.sinceMs ?? fromMs, search });
   }
 
   private async find(connection: Connection, symbols: readonly string[]): Promise<Fill[]> {
@@ -140,7 +143,10 @@ export class ForcedCloses {
     ]);
     const remedy = "compare the venue's transaction log with `requote report`";
     const transfers = await unknown.read('a forced close', remedy, async () => {
-      for (const symbol of ended) this.onDelivery(deliveryOf(markets.require(symbol), entries, log));
+      for (const symbol of ended) {
+        const lastHeld = this.seen.get(symbol)?.lastHeld ?? 0;
+        this.onDelivery(deliveryOf(markets.require(symbol), entries, log, lastHeld));
+      }
       return transfersIn(log);
     });
     return [...(transfers ?? []), ...symbols.flatMap((symbol) => this.deliveries.get(symbol) ?? [])];

@@ -14,8 +14,14 @@ describe("Deribit's money over JSON-RPC", () => {
   useVirtualClock();
 
   /** The account is long at the ask. */
-  async function openLong(switches = {}, symbol = LINEAR, [bid, ask] = ['1999', '2001'], size = '2') {
-    const sim = createDeribitJsonRpcSim({ switches });
+  async function openLong(
+    switches = {},
+    symbol = LINEAR,
+    [bid, ask] = ['1999', '2001'],
+    size = '2',
+    instruments?,
+  ) {
+    const sim = createDeribitJsonRpcSim({ switches, instruments });
     const network = new VirtualNetwork();
     network.listen('venue:9000', sim.server);
     const { type: _, ...settings } = venueBlock(sim, 'venue:9000');
@@ -141,6 +147,23 @@ describe("Deribit's money over JSON-RPC", () => {
       [{ size: '0' }],
     ]);
     expect((await (await connect()).snapshot(startMs)).fills).toEqual(fills);
+  });
+
+  it('delivers a linear future in coins, though the settlement history states its value', async () => {
+    const symbol = 'ETH_USDC-26DEC31';
+    const { instrument } = createDeribitJsonRpcSim().exchange.market(LINEAR);
+    const { sim, network, snapshot, startMs } = await openLong({}, symbol, undefined, '2', [
+      { ...instrument, symbol },
+    ]);
+    network.onMessage = ({ data }) =>
+      data.includes('"settlements"')
+        ? { kind: 'replace', data: data.replace(/"position":[^,}]*/, '"position":4200') }
+        : undefined;
+    sim.setBillListing({ lagMs: 3000 });
+    sim.exchange.expire(symbol, { price: '2100' });
+    expect((await snapshot(startMs)).fills).toHaveLength(1);
+    await pass(3000);
+    expect((await snapshot(startMs)).fills.slice(1)).toMatchObject([{ forced: 'delivery', size: '2' }]);
   });
 
   it('gives a delivery once when it came as a trade that can no longer be asked for', async () => {
