@@ -6,6 +6,7 @@ export const APPLICATION_ID = 0x52_51_54_45;
 /**
  * Step N turns format N into format N + 1, and a new file goes through them all. A released step is never
  * edited. Amounts are decimal text, because SQLite's numbers would round them.
+ * To change the format, append a step: test/journal/format-1.sql must still open.
  */
 export const MIGRATIONS: readonly string[] = [
   `PRAGMA application_id = ${APPLICATION_ID};
