@@ -56,6 +56,12 @@ export class Bot {
     return this.service.engine.markets.get(marketId)?.status(0);
   }
 
+  /** After a halt, or a flatten that has ended. It is asked too often to build a whole status. */
+  awaitsPerson(marketId: string): boolean {
+    const control = this.service.engine.markets.get(marketId)?.control;
+    return control?.hold !== undefined && !control.closing;
+  }
+
   resume(marketId: string): void {
     this.service.engine.setMode(marketId, 'quoting', 'resumed by a person');
     this.service.wake();

@@ -238,12 +238,8 @@ class Run {
     this.bot?.reload(this.config).catch((error: unknown) => this.fail(error));
   }
 
-  /** Those that wait for a person: after a halt, or a flatten that has ended. */
   private halted(): Site[] {
-    return this.world.markets.filter(({ id }) => {
-      const { mode, flatten } = this.bot?.status(id) ?? {};
-      return (mode === 'halted' || mode === 'paused') && flatten?.state !== 'working';
-    });
+    return this.world.markets.filter(({ id }) => this.bot?.awaitsPerson(id));
   }
 
   private async settle(): Promise<boolean> {
