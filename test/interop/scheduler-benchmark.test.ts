@@ -38,13 +38,6 @@ for (const { name, needs, load } of MARKETS) {
         expect(ours.staleExposureBps).toBeLessThanOrEqual(grid.staleExposureBps * 1.02);
       },
     );
-
-    it('has less stale exposure than the grid, and as much coverage, where the tolerance is a quarter of a step', async () => {
-      const [tape, scenario] = [await load(), { ...STANDARD, stepBps: 2 }];
-      const [ours, grid] = [await measure(tape, scenario, 'requote'), await measure(tape, scenario, 'grid')];
-      expect(ours.coverage).toBeGreaterThan(grid.coverage - 0.005);
-      expect(ours.staleExposureBps).toBeLessThan(grid.staleExposureBps);
-    });
   });
 }
 
@@ -68,6 +61,16 @@ describe.skipIf(![...ETHUSDT, ...ETHUSD_PERP].every(existsSync))('on the Binance
     expect(wideSteps.coverage).toBeGreaterThanOrEqual(0.711);
     expect(wideSteps.staleExposureBps).toBeLessThanOrEqual(0.043);
   });
+
+  it.each([[ETHUSDT], [ETHUSD_PERP]])(
+    'covers more than the grid, and is less stale, at 2 bps steps: %s',
+    async (data) => {
+      const [tape, scenario] = [await recorded(data), { ...STANDARD, stepBps: 2 }];
+      const [ours, grid] = [await measure(tape, scenario, 'requote'), await measure(tape, scenario, 'grid')];
+      expect(ours.coverage).toBeGreaterThan(grid.coverage + 0.15);
+      expect(ours.staleExposureBps).toBeLessThan(grid.staleExposureBps / 2);
+    },
+  );
 
   it.each([[ETHUSDT], [ETHUSD_PERP]])(
     'has markouts within the noise of amending by level: %s',
