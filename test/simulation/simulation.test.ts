@@ -118,12 +118,12 @@ describe('the fault simulator', () => {
     }
   }, 180_000);
 
-  it.each([[1193, 'a login is refused because it arrived twice']])(
-    'passes seed %i, where %s',
-    async (seed) => {
-      expect((await simulate(drawPlan(seed))).violations).toEqual([]);
-    },
-  );
+  it.each([
+    [1193, 'a login is refused because it arrived twice'],
+    [1589, 'a deleveraging is listed after the position has been adopted'],
+  ])('passes seed %i, where %s', async (seed) => {
+    expect((await simulate(drawPlan(seed))).violations).toEqual([]);
+  });
 
   it('accepts a halt after a real fall, and resumes the market', async () => {
     const result = await simulate(longWithLossLimit({ kind: 'price-jump', bps: -250 }));

@@ -46,7 +46,8 @@ export function reconcile(records: Records, reading: Reading, owner: Owner): boo
     const expiredMs = reading.takenAtMs - (owner.grid.instrument.expiresAtMs ?? Number.POSITIVE_INFINITY);
     if (expiredMs >= 0 && expiredMs < DELIVERY_WAIT_MS && owner.dialect.hasFillHistory) return false;
     const settled = owner.dialect.settlesPositions || expiredMs >= 0;
-    holdings.adopt(difference, price, settled ? 'settlement' : 'unexplained');
+    const cause = settled ? 'settlement' : 'unexplained';
+    holdings.adopt({ difference, price, cause, takenAtMs: reading.takenAtMs });
     // Settling with a counterparty leaves us as exposed as we were. An expiry does not, so its hedge has to go.
     if (!owner.dialect.settlesPositions) owner.hedging.onTraded(difference, price);
     const why = `the venue's position differed from ours by ${formatQty(difference)}, with no fill to explain it`;

@@ -9,13 +9,14 @@ import { OrderTracker } from '../orders/tracker.js';
 import { Holdings } from '../position/holdings.js';
 import { retryDelayMs } from '../retry.js';
 import type { Archive, SavedMarket } from '../saved.js';
-import { type Grid, parseQty, qtyToNumber, signed } from '../units/index.js';
+import { type Grid, parseQty, type Qty, qtyToNumber, signed } from '../units/index.js';
 import type { Fill, OrderReport } from '../venue/index.js';
 import type { AccountLink } from './account-link.js';
 
 export interface RecordsOwner {
   readonly settings: { readonly id: string };
   readonly grid: Grid;
+  readonly hedging: { onTraded(size: Qty, price: number): void };
   onOrderChanged(order: Order): void;
   onFillBooked(fill: Fill, order: Order | undefined): void;
   notify(notice: MarketNotice): void;
@@ -187,6 +188,8 @@ export class Records {
     if (!this.holdings.book(fill, inferred)) return;
     if (order) this.inference?.onBooked(order, fill, this.owner.grid.instrument.kind);
     this.tracker.onBooked(order, fill.venueId, parseQty(fill.size));
+    const reversal = order || this.account.dialect.settlesPositions ? undefined : this.holdings.explain(fill);
+    if (reversal) this.owner.hedging.onTraded(reversal.difference, reversal.price);
     this.owner.onFillBooked(fill, order);
   }
 }

@@ -25,6 +25,14 @@ export type PositionNotice =
       readonly position: DecimalText;
     };
 
+interface Adoption {
+  readonly difference: Qty;
+  readonly price: number;
+  readonly cause: 'settlement' | 'unexplained';
+  /** The venue's time of the reading that showed it. */
+  readonly takenAtMs: number;
+}
+
 /** A market's position: what the venue held at first, and each fill since, once. */
 export class Holdings {
   readonly ledger: Ledger;
@@ -32,6 +40,8 @@ export class Holdings {
   readonly funding: FundingLog;
   readonly check = new PositionCheck();
   private baselineTries = 0;
+  /** What is still unexplained of the last difference that was adopted. */
+  private adopted: Adoption | undefined;
 
   constructor(
     private readonly clock: Clock,
@@ -88,7 +98,23 @@ export class Holdings {
   }
 
   /** The venue is the truth. The difference is booked as a trade at `price`, so P&L does not jump. */
-  adopt(difference: Qty, price: number, cause: 'settlement' | 'unexplained'): void {
+  adopt(adoption: Adoption): void {
+    this.adopted = adoption;
+    this.shift(adoption);
+  }
+
+  /** A fill that is listed late may be what was adopted. If so, this takes that back, and returns the reversal. */
+  explain({ side, size, timeMs }: Fill): Adoption | undefined {
+    const { adopted } = this;
+    const amount = parseQty(size);
+    if (!adopted || timeMs > adopted.takenAtMs || signed(side, adopted.difference) < amount) return undefined;
+    const reversal = { ...adopted, difference: -signed(side, amount) };
+    this.adopted = { ...adopted, difference: adopted.difference + reversal.difference };
+    this.shift(reversal);
+    return reversal;
+  }
+
+  private shift({ difference, price, cause }: Adoption): void {
     this.ledger.trade(difference, price);
     this.check.reset();
     const position = formatQty(this.position);
