@@ -79,6 +79,11 @@ export const ASSUMPTIONS: readonly Assumption[] = [
       "The bot assumes not. Otherwise its position is set to the venue's, and P&L is off by that part.",
   },
   {
+    question: "Is a linear future's delivered `position` in coins or USDC?",
+    handling:
+      "The bot takes the transaction log's amount, and the settlement history's only if the log cannot be read.",
+  },
+  {
     question: "How does the summary list an account's `fees`?",
     handling: 'The bot reads them by index and kind, and otherwise uses the published rates.',
   },
