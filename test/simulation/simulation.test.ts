@@ -120,6 +120,7 @@ describe('the fault simulator', () => {
 
   it.each([
     [1193, 'a login is refused because it arrived twice'],
+    [6855, "Pacifica's credits allow five queries a minute"],
     [1589, 'a deleveraging is listed after the position has been adopted'],
   ])('passes seed %i, where %s', async (seed) => {
     expect((await simulate(drawPlan(seed))).violations).toEqual([]);

@@ -13,6 +13,8 @@ const POLL_MS = 55_000;
 /** Where a query costs more than this share of a minute's credits, polling would crowd out reconciliation. */
 const COSTLY_SHARE = 0.1;
 const COSTLY_POLL_MS = 600_000;
+/** On such an account a start takes two minutes' credits, and quoting waits for it. */
+const COSTLY_START_MS = 130_000;
 const POLLS_PER_SETTINGS = 5;
 const CURRENCY = 'USD';
 const REMEDY = "watch it in Pacifica's app, and check endpoints.rest if this lasts";
@@ -33,6 +35,7 @@ export class Margin {
   private readonly marks = new Map<string, number | undefined>();
   private published = '';
   private timer: NodeJS.Timeout | undefined;
+  private delayedRead: NodeJS.Timeout | undefined;
   private polls = 0;
 
   constructor(
@@ -50,11 +53,13 @@ export class Margin {
     const { settings } = this.context;
     const isCostly = settings.rateLimit.queryCredits > COSTLY_SHARE * creditsPerMinute(settings);
     this.timer = setInterval(() => this.poll(), isCostly ? COSTLY_POLL_MS : POLL_MS);
-    void this.readSettings();
+    if (isCostly) this.delayedRead = setTimeout(() => void this.readSettings(), COSTLY_START_MS);
+    else void this.readSettings();
   }
 
   close(): void {
     clearInterval(this.timer);
+    clearTimeout(this.delayedRead);
   }
 
   /** Takes an answer of `/account`, which older pages wrap in an array. */
