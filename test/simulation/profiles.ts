@@ -46,7 +46,10 @@ function bitgetSettings({ readings, roomy, instrument }: VenuePlan): Block {
     type: 'bitget',
     product: instrument.kind === 'inverse' ? 'COIN-FUTURES' : 'USDT-FUTURES',
     batches: roomy && !readings.includes('batch-spends-per-order'),
-    rateLimit: { modifyCountsAsCancelAndPlace: readings.includes('modify-spends-place-and-cancel') },
+    rateLimit: {
+      modifyCountsAsCancelAndPlace: readings.includes('modify-spends-place-and-cancel'),
+      ...(readings.includes('batch-modify-costs-each-order') && { batchModifyCost: 'per-order' }),
+    },
   };
 }
 
