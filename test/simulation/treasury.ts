@@ -47,6 +47,8 @@ export class Treasury {
 
   private withdraw(site: Site, levels: number, durationMs: number | undefined): void {
     const { exchange, currency, ladder } = site;
+    // The simulated Unified account reports one pool of margin, but keeps a wallet for each coin.
+    if (site.plan.kind === 'bitget-unified' && exchange.ledger.currencies.length > 1) return;
     const sharing = this.markets.filter(
       (other) => other.exchange === exchange && other.currency === currency,
     );

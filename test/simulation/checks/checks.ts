@@ -34,20 +34,21 @@ export class Checks {
     const { maker, taker, weather } = world;
     this.equity = wallets(world.markets).map((sites) => new EquityCheck(sites, world.disk));
     this.flattens = world.markets.map((site) => new FlattenCheck(site, weather, report));
+    const booked = ({ id }: Site): number => Number(statusOf(id)?.position ?? 0);
     const closes = (order: Order): boolean => this.flattens.some((check) => check.closes(order));
     for (const site of world.quoted) {
       const hedge = site === maker ? taker : undefined;
       const ladder = new DueLadder(plan, site, hedge, weather);
       this.ladders.push(ladder);
       this.convergence.push(new ConvergenceCheck(ladder, () => world.restricted));
-      this.halts.push(new HaltCheck(hedge ? [site, hedge] : [site], report));
+      this.halts.push(new HaltCheck(hedge ? [site, hedge] : [site], booked, report));
       new ExposureCheck(plan, site, hedge, weather, closes, report);
     }
     this.availability = new AvailabilityCheck(this.ladders, (id) => this.explain(id), report);
     watchForeignOrders(maker, report);
     if (!taker) return;
     watchHedges(maker, taker, weather, closes, report);
-    this.halts.push(new HaltCheck([taker], report));
+    this.halts.push(new HaltCheck([taker], booked, report));
   }
 
   /** Only where nothing else can change an order's size: a refusal, a new lot, or an amend still under way. */

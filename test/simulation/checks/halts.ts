@@ -29,6 +29,7 @@ export class HaltCheck {
   /** The first leg is the market that has the limits. */
   constructor(
     private readonly legs: readonly [Site, ...Site[]],
+    private readonly bookedPosition: (site: Site) => number,
     private readonly report: Report,
   ) {
     for (const leg of legs) {
@@ -83,9 +84,16 @@ export class HaltCheck {
       this.report('halt', `${id} halted without cause: ${why}`);
       return;
     }
-    const loss = this.worst[lossLimit.name];
+    const loss = this.worst[lossLimit.name] + total(this.legs.slice(1).map((leg) => this.unheardOf(leg)));
     if (loss + this.unknowable + this.largestWorth * VALUATION_ERROR_BPS * BPS >= lossLimit.amount) return;
     this.report('halt', `${id} halted (${why}), but the venue's ledger shows a loss of at most ${loss}`);
+  }
+
+  /** A hedge whose fill has not reached the bot offsets nothing in its P&L, and halting on that is safe. */
+  private unheardOf(hedge: Site): number {
+    const { exchange, market, marks } = hedge;
+    const size = Math.abs(Number(exchange.position(market.symbol)) - this.bookedPosition(hedge));
+    return size * (marks.high - marks.low) * Number(market.prices.step);
   }
 
   private sample(): void {
