@@ -28,7 +28,7 @@ it('tells of a run: its start, one halt for all markets, a refused config and it
   await expect.poll(() => sims.every((sim) => sim.exchange.openOrders().length > 0), WAIT).toBe(true);
   await runCli(['ctl', 'halt', '--reason', 'rate decision', '-c', file]);
   await arrival('halted').toMatchObject({
-    markets: ['finery', 'pacifica'],
+    markets: expect.toSatisfy((markets) => `${markets.toSorted()}` === 'finery,pacifica'),
     text: expect.stringMatching(/: rate decision$/),
   });
   document.markets[0].risk.maxPosition = 'lots';

@@ -38,7 +38,7 @@ it('holds production dependencies only, and no source', () => {
   expect(final.USER).toMatch(/^[1-9]\d*:/);
 });
 
-it('runs the demo on all five dialects, and init', async () => {
+it('runs the demo on every dialect, and init', async () => {
   await expectDemoToWork([entrypoint], { cwd: image.cwd, env: image.env, ...USER });
   expect(await inImage([entrypoint, 'init', '-c', join(image.root, 'data/starter.yaml')])).toContain('Wrote');
 });

@@ -12,7 +12,7 @@ const TOKEN = 'planted-control-token';
 /** RawData and Password. Together they are enough to guess the secret offline. */
 const LOGON_PROOFS = /\|(?:96|554)=([^|]+)/g;
 
-/** All five venues at the most talkative log level, with every secret in a variable. */
+/** Every venue at the most talkative log level, with every secret in a variable. */
 async function plant(change = (_key: string, value: string) => value) {
   const fix = { sent: '', received: '' };
   const readable = (data: Buffer) => data.toString('latin1').replaceAll('\x01', '|');

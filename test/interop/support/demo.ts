@@ -2,7 +2,7 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { expect, onTestFinished, vi } from 'vitest';
 
-const DIALECTS = 5;
+const DIALECTS = 6;
 
 /** Runs the demo until every market quotes, however long that takes, and ends it as Ctrl-C would. */
 export async function expectDemoToWork([command, ...args]: string[], options: object) {
