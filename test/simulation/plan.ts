@@ -67,7 +67,7 @@ export function drawPlan(seed: number): Plan {
   const random = new Random(Math.imul(seed + 1, 0x9e3779b1));
   const kind = KINDS[seed % KINDS.length] ?? 'finery';
   const hedged = random.chance(0.25);
-  const ladder = drawLadder(random);
+  const ladder = { ...drawLadder(random), ...drawLattice(seed) };
   const quoting = drawVenue(random, kind, !hedged);
   const capped = !hedged && PROFILES[kind].settableCap && ladder.levels > 1 && random.chance(0.15);
   const maxOrders = random.integer(2, 2 * ladder.levels - 1);
@@ -115,6 +115,21 @@ function drawLadder(random: Random): LadderPlan {
     toleranceBps: random.pick([0, 0.5, 0.8]),
     afterFill: random.chance(0.6) ? 'refill' : 'remainder',
   };
+}
+
+/**
+ * A step of at most two tolerances, which puts a ladder of several levels on the scheduler's lattice. It has a
+ * generator of its own, so that it shifts none of a seed's other draws.
+ */
+function drawLattice(seed: number): Partial<LadderPlan> {
+  const random = new Random(Math.imul(seed + 1, 0x85ebca77));
+  // Five ladders in seven have several levels, so this comes to one seed in eight.
+  if (!random.chance(0.175)) return {};
+  return random.pick([
+    { stepBps: 1, toleranceBps: 0.5 },
+    { stepBps: 2, toleranceBps: 1 },
+    { stepBps: 2, toleranceBps: 1.5 },
+  ]);
 }
 
 function drawVenue(random: Random, kind: SimKind, mayBeInverse: boolean): VenuePlan {
