@@ -122,6 +122,7 @@ describe('the fault simulator', () => {
     [1193, 'a login is refused because it arrived twice'],
     [6855, "Pacifica's credits allow five queries a minute"],
     [1589, 'a deleveraging is listed after the position has been adopted'],
+    [8970, "Finery's refusals for a new tick name no request"],
   ])('passes seed %i, where %s', async (seed) => {
     expect((await simulate(drawPlan(seed))).violations).toEqual([]);
   });

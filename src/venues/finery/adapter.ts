@@ -58,7 +58,9 @@ export class FineryAdapter implements Adapter<FineryOptions> {
       emit,
       !takesQuoteStreams(settings),
     );
-    this.orders = new Orders({ writer: new RequestWriter(settings), outcomes, connection, rest, log, emit });
+    const writer = new RequestWriter(settings);
+    const onRulesChanged = (): void => context.onRulesChanged?.();
+    this.orders = new Orders({ writer, outcomes, connection, rest, log, emit, onRulesChanged });
     const history = new FillHistory({ emit, log });
     const { historyLagMs } = settings;
     this.queries = new Queries({ rest, ledger, reporter, history, venueNowMs, historyLagMs });

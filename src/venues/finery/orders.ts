@@ -1,5 +1,5 @@
 import type { Logger } from 'pino';
-import type { Command, Outcome } from '../../core/venue/commands.js';
+import { ABOUT_RULES, type Command, type Outcome } from '../../core/venue/commands.js';
 import type { VenueEvent } from '../../core/venue/events.js';
 import { describeError, type JsonObject } from '../transport/json.js';
 import { NotSent } from '../transport/rest.js';
@@ -17,6 +17,7 @@ interface Parts {
   readonly rest: RestApi;
   readonly log: Logger;
   emit(event: VenueEvent): void;
+  onRulesChanged(): void;
 }
 
 /** Requests that are never answered must not pile up on a connection that lives for days. */
@@ -101,7 +102,9 @@ export class Orders {
     if (reply.kind === 'done') return;
     const { detail } = reply.error;
     this.parts.log.warn({ detail }, 'an error named no request');
-    this.parts.outcomes.failed(reply.error);
+    const outcome = this.parts.outcomes.failed(reply.error);
+    // The core never hears this reason, so it would not ask for the rules itself.
+    if (outcome.kind === 'refused' && ABOUT_RULES.includes(outcome.reason)) this.parts.onRulesChanged();
     if (this.unanswered.size === 1) this.giveUpOldest(detail);
   }
 
