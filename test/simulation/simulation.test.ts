@@ -8,6 +8,7 @@ import { formatQty, parseQty } from '../../src/core/units/qty.js';
 import type { Command, Outcome } from '../../src/core/venue/commands.js';
 import type { VenueEvent } from '../../src/core/venue/events.js';
 import type { Adapter } from '../../src/venues/adapter.js';
+import { Fees } from '../../src/venues/deribit/fees.js';
 import type { Incident } from './fault-plan.js';
 import type { MoneyIncident } from './money-plan.js';
 import { drawPlan, type Plan } from './plan.js';
@@ -122,6 +123,7 @@ describe('the fault simulator', () => {
     [1193, 'a login is refused because it arrived twice'],
     [6855, "Pacifica's credits allow five queries a minute"],
     [1589, 'a deleveraging is listed after the position has been adopted'],
+    [8020, 'FIX reports a liquidation between the logon and the subscription to fees'],
     [8970, "Finery's refusals for a new tick name no request"],
   ])('passes seed %i, where %s', async (seed) => {
     expect((await simulate(drawPlan(seed))).violations).toEqual([]);
@@ -290,6 +292,14 @@ describe('a planted fault is caught', () => {
         Object.assign(event.fill, { forced: undefined, fee: '0' });
     });
     expect(await caught(plan, () => unaware)).toEqual(['forced', 'equity']);
+  });
+
+  it("a liquidation over FIX that keeps its estimated fee, though the venue's report came", async () => {
+    const plan = withFaults(longWith('deribit', { kind: 'liquidation', share: 0.5 }), {
+      incidents: [{ kind: 'restart', downMs: 100, atMs: 7_000 }],
+    });
+    const plant = () => void vi.spyOn(Fees.prototype, 'onTradeReport').mockReturnValue([]);
+    expect(await caught(plan, plant)).toEqual(['equity']);
   });
 
   it.each([

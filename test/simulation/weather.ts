@@ -5,6 +5,7 @@ import type { FaultPlan, MessageFault } from './fault-plan.js';
 import { oneOffCode } from './one-off-codes.js';
 import type { Site } from './site.js';
 import type { Trace } from './trace.js';
+import { TradeReports } from './trade-reports.js';
 
 /** Finery takes REST calls one at a time, so a cancel can spend this much of its timeout behind a slow one. */
 const FINERY_QUEUE_MS = 2_000;
@@ -32,6 +33,7 @@ export class Weather {
   readonly handoverRefusals = new Map<string, number>();
   /** By venue: requests on a socket that were still on their way when the bot gave it up. */
   readonly abandoned = new Map<string, number>();
+  readonly tradeReports = new TradeReports();
   private travelling: Pick<Mishandled, 'address' | 'arrivesAtMs'>[] = [];
   /** By connection: what is sent before this time waits until then. */
   private readonly blockedUntilMs = new Map<number, number>();
@@ -94,6 +96,7 @@ export class Weather {
     const fault = this.stormy ? this.choose(message) : undefined;
     this.trace?.message(message, fault);
     if (fault) this.faults++;
+    this.tradeReports.note(message, fault);
     const { kind, address } = message.connection;
     const garbles = fault?.kind === 'drop' || fault?.kind === 'repeat' || fault?.kind === 'reorder';
     if (message.direction === 'to-server') this.noteRequest(message, fault);

@@ -32,7 +32,9 @@ export class Checks {
     private readonly report: Report,
   ) {
     const { maker, taker, weather } = world;
-    this.equity = wallets(world.markets).map((sites) => new EquityCheck(sites, world.disk));
+    this.equity = wallets(world.markets).map(
+      (sites) => new EquityCheck(sites, world.disk, weather.tradeReports),
+    );
     this.flattens = world.markets.map((site) => new FlattenCheck(site, weather, report));
     const booked = ({ id }: Site): number => Number(statusOf(id)?.position ?? 0);
     const closes = (order: Order): boolean => this.flattens.some((check) => check.closes(order));

@@ -6,6 +6,7 @@ import type { Fill } from '../../../src/sim/exchange/types.js';
 import { listsFunding } from '../../../src/sim/kinds.js';
 import type { Disk } from '../disk.js';
 import { type Site, signOf, total } from '../site.js';
+import type { TradeReports } from '../trade-reports.js';
 import { isUnlisted } from './books.js';
 import { BPS } from './ladder.js';
 
@@ -26,6 +27,7 @@ export class EquityCheck {
   constructor(
     private readonly sites: readonly [Site, ...Site[]],
     private readonly disk: Disk,
+    private readonly tradeReports: TradeReports,
   ) {
     const [{ exchange, currency }] = sites;
     const open = sites.map(({ market: { symbol, position } }) =>
@@ -105,7 +107,12 @@ export class EquityCheck {
         rows.some(({ fill, inferred }) => inferred && fill.maker && fill.clientId === order.clientId),
     );
     const feeGap = total(takenAsMade.map(({ value }) => Number(value))) * (takerFeeBps - makerFeeBps) * BPS;
-    return inferred * INFERRED_PRICE_ERROR + total(unknown) + feeGap;
+    // A liquidation costs more than the taker's fee that the bot estimates, and only its trade report says so.
+    const surcharges = fills
+      .filter((fill) => fill.order.forced === 'liquidation' && !adopted.includes(fill))
+      .filter((fill) => this.tradeReports.missed(site.address, fill))
+      .map(({ fee, value }) => Number(fee) - Number(value) * takerFeeBps * BPS);
+    return inferred * INFERRED_PRICE_ERROR + total(unknown) + feeGap + total(surcharges);
   }
 
   private furthestMove(site: Site, { size, value }: Fill): number {
