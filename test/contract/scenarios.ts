@@ -134,9 +134,11 @@ export const SCENARIOS: Readonly<Record<string, Scenario>> = {
   'stays within the rate limit when demand exceeds it': exhaustsBudget,
 };
 
-/** Two of Bitget's readings are tighter rate limits than the default, and each has a setting. */
+/** Three of Bitget's readings are tighter rate limits than the default, and each has a setting. */
 export function settingsFor(switches: object): object {
   if ('modifySpendsPlaceAndCancel' in switches) return { rateLimit: { modifyCountsAsCancelAndPlace: true } };
+  if ('batchModifyCost' in switches && switches.batchModifyCost === 'order')
+    return { rateLimit: { batchModifyCost: 'per-order' } };
   return 'batchSpendsPerOrder' in switches ? { batches: false } : {};
 }
 
