@@ -107,12 +107,12 @@ export class EquityCheck {
         rows.some(({ fill, inferred }) => inferred && fill.maker && fill.clientId === order.clientId),
     );
     const feeGap = total(takenAsMade.map(({ value }) => Number(value))) * (takerFeeBps - makerFeeBps) * BPS;
-    // A liquidation costs more than the taker's fee that the bot estimates, and only its trade report says so.
-    const surcharges = fills
-      .filter((fill) => fill.order.forced === 'liquidation' && !adopted.includes(fill))
+    // A forced trade does not pay the taker's fee that the bot estimates, and only its trade report says so.
+    const misjudged = fills
+      .filter((fill) => fill.order.forced !== undefined && !adopted.includes(fill))
       .filter((fill) => this.tradeReports.missed(site.address, fill))
-      .map(({ fee, value }) => Number(fee) - Number(value) * takerFeeBps * BPS);
-    return inferred * INFERRED_PRICE_ERROR + total(unknown) + feeGap + total(surcharges);
+      .map(({ fee, value }) => Math.abs(Number(fee) - Number(value) * takerFeeBps * BPS));
+    return inferred * INFERRED_PRICE_ERROR + total(unknown) + feeGap + total(misjudged);
   }
 
   private furthestMove(site: Site, { size, value }: Fill): number {
