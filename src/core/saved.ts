@@ -25,6 +25,7 @@ export interface SavedMarket {
   /** What that came to, so that it counts before the market has started again. */
   readonly dayLoss?: DayLoss | undefined;
   readonly funding?: SavedFunding | undefined;
+  readonly adopted?: SavedAdoption | undefined;
   /** In the base asset. */
   readonly unhedged: DecimalText;
   readonly hedgeGroup: SavedMembership | undefined;
@@ -54,6 +55,15 @@ export interface SavedLedger {
   /** Received, and the part of that which was booked on a later day than its own. */
   readonly funding?: DecimalText;
   readonly lateFunding?: number;
+}
+
+/** A difference from the venue's position that was booked without a fill, which may yet be listed. */
+export interface SavedAdoption {
+  readonly difference: DecimalText;
+  readonly price: number;
+  readonly cause: 'settlement' | 'unexplained';
+  /** The venue's time of the reading that showed it. */
+  readonly takenAtMs: number;
 }
 
 /** Venue times. */

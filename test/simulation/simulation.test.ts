@@ -123,6 +123,7 @@ describe('the fault simulator', () => {
     [1193, 'a login is refused because it arrived twice'],
     [6855, "Pacifica's credits allow five queries a minute"],
     [1589, 'a deleveraging is listed after the position has been adopted'],
+    [9101, 'a crash comes between that adoption and the listing'],
     [8020, 'FIX reports a liquidation between the logon and the subscription to fees'],
     [9664, "FIX's report of a deleveraging's fee is lost"],
     [8970, "Finery's refusals for a new tick name no request"],

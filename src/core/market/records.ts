@@ -94,13 +94,11 @@ export class Records {
   /** `clear` says that no order is left, so no reserved id can be in use. */
   save(
     clear: boolean,
-  ): Pick<SavedMarket, 'clean' | 'ledger' | 'fills' | 'funding' | 'orders' | 'reservedIds'> {
+  ): Pick<SavedMarket, 'clean' | 'ledger' | 'fills' | 'funding' | 'adopted' | 'orders' | 'reservedIds'> {
     const { holdings, inference, ids } = this;
     return {
       clean: clear && !this.lastRunMayTrade,
-      ledger: holdings.ledger.save(),
-      fills: holdings.fills.save(),
-      funding: holdings.funding.save(),
+      ...holdings.save(),
       orders: inference ? this.orders.all.map((order) => inference.save(order)) : [],
       reservedIds: clear ? [...ids.inherited] : ids.save(),
     };

@@ -1,5 +1,5 @@
 import { type Clock, dayOf } from '../clock.js';
-import type { SavedMarket } from '../saved.js';
+import type { SavedAdoption, SavedMarket } from '../saved.js';
 import { formatQty, parseQty, type Qty, signed } from '../units/index.js';
 import type { DecimalText, Fill, FundingPayment, Instrument, PositionReport } from '../venue/index.js';
 import { PositionCheck } from './check.js';
@@ -25,12 +25,8 @@ export type PositionNotice =
       readonly position: DecimalText;
     };
 
-interface Adoption {
+interface Adoption extends Omit<SavedAdoption, 'difference'> {
   readonly difference: Qty;
-  readonly price: number;
-  readonly cause: 'settlement' | 'unexplained';
-  /** The venue's time of the reading that showed it. */
-  readonly takenAtMs: number;
 }
 
 /** A market's position: what the venue held at first, and each fill since, once. */
@@ -55,6 +51,7 @@ export class Holdings {
     this.funding = new FundingLog(saved?.funding, saved?.fills?.syncedMs);
     const handover = historyIsNew ? (handoverFrom(saved) ?? 'done') : undefined;
     this.fills = new FillLog(saved?.fills, archived, handover);
+    this.adopted = saved?.adopted && { ...saved.adopted, difference: parseQty(saved.adopted.difference) };
   }
 
   get position(): Qty {
@@ -112,6 +109,16 @@ export class Holdings {
     this.adopted = { ...adopted, difference: adopted.difference + reversal.difference };
     this.shift(reversal);
     return reversal;
+  }
+
+  save(): Pick<SavedMarket, 'ledger' | 'fills' | 'funding' | 'adopted'> {
+    const { ledger, fills, funding, adopted } = this;
+    return {
+      ledger: ledger.save(),
+      fills: fills.save(),
+      funding: funding.save(),
+      ...(adopted && { adopted: { ...adopted, difference: formatQty(adopted.difference) } }),
+    };
   }
 
   private shift({ difference, price, cause }: Adoption): void {
