@@ -37,7 +37,7 @@ export function register(program: Command): void {
   program
     .command('ctl')
     .description('show or change what a running bot does')
-    .addArgument(new Argument('<action>').choices(ACTIONS))
+    .addArgument(new Argument('<action>', 'what to do').choices(ACTIONS))
     .option(
       '-c, --config <file>',
       `the bot's config, which gives its address and token (default: ${USUAL_CONFIG})`,

@@ -94,7 +94,7 @@ export const serviceSchema = z.strictObject({
   shutdownTimeoutMs: periodMs
     .default(45_000)
     .describe(
-      'How long a shutdown may spend confirming that our orders are gone. A lost Bitget request takes 31 s to rule out.',
+      'How long a shutdown may spend confirming that our orders are gone. A lost Bitget request can still take effect for 31 s.',
     ),
   risk: z
     .strictObject({
@@ -154,6 +154,8 @@ const network = z.strictObject({
     .describe('The IP address of this machine that connections leave from.'),
 });
 
+const shareOfEquity = z.number().positive().max(1, 'must be a share of at most 1, such as 0.5 for 50%');
+
 /** The keys that every venue has, beside `type` and its driver's own. */
 export const accountSchema = z.object({
   share: z
@@ -182,18 +184,12 @@ export const accountSchema = z.object({
     .describe('How the rate limits are spent.'),
   margin: z
     .strictObject({
-      maxUsed: z
-        .number()
-        .positive()
-        .max(1)
+      maxUsed: shareOfEquity
         .optional()
         .describe(
           'The most that positions and orders may hold. If absent, ladders are cut only to what the venue could accept.',
         ),
-      maxMaintenance: z
-        .number()
-        .positive()
-        .max(1)
+      maxMaintenance: shareOfEquity
         .default(0.8)
         .describe('With more maintenance margin than this, the markets go reduce-only.'),
     })

@@ -150,9 +150,12 @@ function logEvent(
     case 'flatten':
       log[notice.state === 'stopped' ? 'error' : 'info'](fields, type);
       return;
-    case 'warning':
-      log[notice.over ? 'info' : 'warn'](fields, notice.over ? 'a warning has ended' : 'warning');
+    case 'warning': {
+      const { venue, subject, detail } = notice;
+      if (notice.over) log.info({ venue, subject, detail }, 'a warning has ended');
+      else log.warn({ venue, subject, detail }, 'warning');
       return;
+    }
     case 'fee':
       log.debug(fields, type);
       return;
