@@ -78,6 +78,9 @@ function deribit() {
   });
   client.urls.api = { rest: `http://${job.address}`, ws: endpoints.ws };
   client.has.fetchCurrencies = false;
+  // ccxt's nonce is the millisecond, which two amends can share here.
+  let nonce = Date.now();
+  client.nonce = () => ++nonce;
   const symbol = 'ETH/USDC:USDC';
   const flags = { post_only: true, reject_post_only: true };
   let order;
