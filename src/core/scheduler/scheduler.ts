@@ -1,11 +1,13 @@
 import type { Budget, Urgency } from '../budget/budget.js';
 import type { Issued } from '../orders/commands.js';
-import { cancelInstead, Rank, type Step, takes } from '../orders/step.js';
+import { type AmendStep, cancelInstead, Rank, type Step, takes } from '../orders/step.js';
 import type { Cost, Dialect } from '../venue/index.js';
 import type { Planner } from './planner.js';
 
 /** An order that is too aggressive is cancelled if it would have to wait longer for an amend. */
 const AMEND_PATIENCE_MS = 250;
+/** An order that is less than this past the best target risks too little to be worth a cancel and an add. */
+const SLIGHT_BPS = 0.49;
 /** A market that has waited this long goes ahead of other markets' urgent amends. */
 const STARVED_MS = 2000;
 /** One run yields after this many requests, so that new market data is read. */
@@ -126,7 +128,7 @@ export class Scheduler<Market extends StepSource> {
       const overdue =
         planned.action === 'amend' &&
         planned.reason === 'too-aggressive' &&
-        this.cancelsInstead(waitFor(planned));
+        this.cancelsInstead(planned, waitFor(planned));
       const wanted = overdue ? cancelInstead(planned) : planned;
       const step = waitFor(wanted) > 0 ? undefined : market.planner.vet(wanted);
       if (step && waitFor(step) === 0) return { market, step, rank, servedAtMs };
@@ -140,8 +142,10 @@ export class Scheduler<Market extends StepSource> {
   }
 
   /** Whether an order that is too aggressive should be cancelled, when its amend has to wait this long. */
-  private cancelsInstead(amendWaitMs: number): boolean {
+  private cancelsInstead({ order, turn }: AmendStep, amendWaitMs: number): boolean {
     if (amendWaitMs === 0) return false;
+    // The turn of such a step is how far the order is short of the best target, so it is negative.
+    if ((-turn / order.price) * 10_000 < SLIGHT_BPS) return amendWaitMs > AMEND_PATIENCE_MS;
     const { budget, dialect } = this.account;
     const { cancel, place } = dialect.costs;
     // A short wait is only worth it if the cancel would be the last, or the level would stay empty.
