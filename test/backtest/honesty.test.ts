@@ -3,6 +3,7 @@ import { describe, expect, it } from 'vitest';
 import { addLatencies } from '../../src/backtest/model-venue/latency.js';
 import { Blocks, meanInterval, totalInterval } from '../../src/backtest/score/blocks.js';
 import { verdict } from '../../src/backtest/sweep/verdict.js';
+import { textReport } from '../../src/cli/text/backtest.js';
 import { zip } from '../recordings/zip.js';
 import { scratchFolder } from '../support/scratch-folder.js';
 import {
@@ -81,6 +82,21 @@ describe('a result', () => {
     expect(result.notes.join()).toContain('25% of the volume on the tape');
     expect(await notesOf([steady(0, 2000), tradesFile([[1000, 'sell', 1997, 10]])])).toBe('');
   });
+
+  it.each([
+    ['5', /^1.01 /],
+    ['0.4', /^at least 1.01 /],
+  ])(
+    'words the cost to close alike for the market and the total, with %s on the book',
+    async (shown, cost) => {
+      const rows = [0, 2000].map((atMs) => `${START_MS + atMs},${shown},1999.99,2000.01,5`);
+      const header = 'timestamp,bid_amount,bid_price,ask_price,ask_amount';
+      const quotes = scratchFolder().save('quotes.csv', [header, ...rows].join('\n'));
+      const { result } = await runOn(config, [quotes, tradesFile([[1000, 'sell', 1997, 4]])]);
+      const printed = textReport(result).match(/(?<=Cost to close +)\S.*/g);
+      expect(printed).toEqual([expect.stringMatching(cost), expect.stringMatching(cost)]);
+    },
+  );
 
   it('is refused if the strategy threw and never quoted, but not if it threw later', async () => {
     const throwing = (when: string) => {

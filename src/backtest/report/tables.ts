@@ -22,6 +22,12 @@ function margin(interval: Interval | null): string {
   return interval ? ` ± ${figure(((interval[1] - interval[0]) / 2).toPrecision(2))}` : '';
 }
 
+/** Where a book showed less than the position, the true cost is higher. */
+function closingCost(total: Result | MarketResult, markets: readonly MarketResult[]): string {
+  const bound = markets.some(({ closesBeyondBook }) => closesBeyondBook) ? 'at least ' : '';
+  return `${bound}${figure(total.closingCost)} ${total.currency}`;
+}
+
 export function headline({ start, durationMs, events, latencyMs, venues }: Result): string {
   const from = `${start.slice(0, 19).replace('T', ' ')} UTC`;
   const trips = venues.every((venue) => venue.latencyMs === latencyMs)
@@ -46,7 +52,7 @@ export function totalRows(result: Result): Row[] {
       '95% interval',
       interval ? interval.map((end) => figure(end.toPrecision(3))).join(' to ') : 'too little data',
     ],
-    ['Cost to close', `${figure(result.closingCost)} ${currency}`],
+    ['Cost to close', closingCost(result, result.markets)],
     ['Funding', funding === null ? 'no data' : `${figure(funding)} ${currency}`],
     ['Fees', `${figure(result.fees)} ${result.currency}`],
     ['Max drawdown', `${figure(result.maxDrawdown)} ${result.currency}`],
@@ -76,10 +82,7 @@ export function marketRows(market: MarketResult): Row[] {
         ? 'not charged: no rates in the data'
         : `${figure(market.funding)} ${currency}, on top of the P&L`,
     ],
-    [
-      'Cost to close',
-      `${market.closesBeyondBook ? 'at least ' : ''}${figure(market.closingCost)} ${currency}, not in the P&L`,
-    ],
+    ['Cost to close', `${closingCost(market, [market])}, not in the P&L`],
     ['Max drawdown', `${figure(market.maxDrawdown)} ${currency}`],
     ['Inventory', `${market.position} ${unit} at the end (${range})`],
     ['Fills', `${figure(market.fills)}${takers} (bought ${market.bought}, sold ${market.sold} ${unit})`],
