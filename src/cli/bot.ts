@@ -2,7 +2,8 @@ import { setMaxListeners } from 'node:events';
 import type { Logger } from 'pino';
 import type { Config } from '../config/config.js';
 import { describeChange } from '../config/diff.js';
-import type { LoadOptions } from '../config/load.js';
+import type { LoadedConfig, LoadOptions } from '../config/load.js';
+import { newWarnings } from '../config/warnings.js';
 import { ConfigWatcher, type Reload } from '../config/watch.js';
 import type { Mode } from '../core/mode.js';
 import { errorMessage, InputError } from '../input/error.js';
@@ -34,7 +35,9 @@ const MENDED = 'config mended: the file and the running settings agree';
 const LEFTOVERS_MS = 20_000;
 
 export interface BotOptions extends Pick<ServiceOptions, 'wrapAdapter' | 'paperAdapter'> {
-  readonly config: Config;
+  readonly config: LoadedConfig;
+  /** Warnings about `config` that are not to be logged. */
+  readonly knownWarnings?: readonly string[] | undefined;
   /** Where `config` came from and how it was loaded, for reloads. */
   readonly file: string;
   readonly load?: LoadOptions | undefined;
@@ -57,6 +60,8 @@ export class Bot {
   private readonly activity = new Activity();
   /** Those of every config that was loaded, applied or not. */
   private secrets: readonly string[];
+  /** Those of the running config. */
+  private warnings: readonly string[];
   private refusal: RefusedConfig | undefined;
   private watcher: ConfigWatcher | undefined;
   private http: HttpServer | undefined;
@@ -106,6 +111,8 @@ export class Bot {
     this.journal = journal;
     this.leftovers = new Leftovers(journal, { network: this.network, log });
     this.metrics = metrics;
+    this.warnings = options.knownWarnings ?? [];
+    this.warnOf(config);
   }
 
   /** Set from a refused edit of the config file until one is accepted. */
@@ -275,6 +282,7 @@ export class Bot {
   private onReload(reload: Reload): void {
     this.lastReload = this.apply(reload).then((result) => {
       this.report(result);
+      if (result.kind === 'applied' && reload.kind === 'loaded') this.warnOf(reload.config);
       return result;
     });
   }
@@ -305,6 +313,12 @@ export class Bot {
       log.info({ changes }, 'config reloaded');
       log.level = service.config.log.level;
     }
+  }
+
+  private warnOf(config: LoadedConfig): void {
+    const warnings = config.warnings();
+    for (const warning of newWarnings(warnings, this.warnings)) this.log.warn(warning);
+    this.warnings = warnings;
   }
 
   private onRefused(problems: readonly string[]): void {

@@ -37,6 +37,13 @@ export function findWarnings(checker: Checker, config: Config, blocks: readonly 
   ];
 }
 
+/** Those that were not given before. One that has only moved to another line is not new. */
+export function newWarnings(warnings: readonly string[], before: readonly string[]): string[] {
+  const withoutLine = (warning: string): string => warning.replace(/:\d+: /, '');
+  const known = new Set(before.map(withoutLine));
+  return warnings.filter((warning) => !known.has(withoutLine(warning)));
+}
+
 function* serviceWarnings({ risk, shutdownTimeoutMs }: Config): Iterable<Warning> {
   yield* inSeconds({ shutdownTimeoutMs });
   if (risk.onLossLimit === 'flatten' && risk.maxDailyLoss === undefined) {

@@ -1,3 +1,4 @@
+import { writeFileSync } from 'node:fs';
 import { expect, it, vi } from 'vitest';
 import { stringify } from 'yaml';
 import { Bot } from '../../src/cli/bot.js';
@@ -5,6 +6,7 @@ import { haltBot } from '../../src/cli/control/halt-bot.js';
 import { loadConfig } from '../../src/config/load.js';
 import { createRig } from '../support/rig.js';
 import { scratchFolder } from '../support/scratch-folder.js';
+import { runningBot } from './running-bot.js';
 
 it('cancels without the core when the core keeps throwing', async () => {
   // Bitget has no cancel-on-disconnect, so only the sweep can clear it.
@@ -40,6 +42,26 @@ it('is halted for cancel-all, unless that is meant for another instance', async 
   expect([(await haltBot(config, file)).state, mode()]).toEqual(['running', 'quoting']);
   vi.unstubAllEnvs();
   expect([await haltBot(config, file), mode()]).toEqual([{ state: 'halted' }, 'halted']);
+  expect(bot.service.engine.markets.get('bg')?.status(0).modeWhy).toContain('requote cancel-all');
   stop({ reason: 'SIGTERM' });
   await ended;
+});
+
+it('warns of each unwise setting once: at the start, or at the reload that brings it', async () => {
+  const { ctl, file, text, logs } = await runningBot({ venues: { d: 'deribit' } });
+  const reload = async (edited: string) => {
+    writeFileSync(file, edited);
+    await ctl('reload');
+  };
+  const counts = () => ['uses FIX', 'has no limit'].map((words) => logs.join().split(words).length - 1);
+  expect(counts()).toEqual([1, 0]);
+
+  const unwise = `${text}risk: { onLossLimit: flatten }\n`;
+  await reload(unwise);
+  expect(counts()).toEqual([1, 1]);
+  await reload(`# Every line moves down.\n${unwise}`);
+  expect(counts()).toEqual([1, 1]);
+  await reload(text);
+  await reload(unwise);
+  expect(counts()).toEqual([1, 2]);
 });

@@ -153,7 +153,8 @@ describe('against simulated venues', () => {
     const [, url] = await demo.waitFor(/"url":"([^"]+)"/);
     await vi.waitFor(async () => expect((await fetch(`${url}/readyz`)).status).toBe(200), 30_000);
     await demo.waitFor(/"msg":"fill"/);
-    const { code, stdout } = await demo.kill('SIGINT');
+    const { code, stdout, stderr } = await demo.kill('SIGINT');
+    expect(stderr).not.toContain('demo.yaml');
     const { venues } = JSON.parse(stdout);
     expect([code, venues.map(({ type }: { type: string }) => type)]).toEqual([
       0,

@@ -14,7 +14,8 @@ export async function runningBot(options: RigOptions = { venues: { fm: 'finery' 
   const file = scratchFolder().save('bot.yaml', text);
   const config = await loadConfig(file);
   const load = { pollMs: 5, settleMs: 5 };
-  const bot = new Bot({ config, file, load, logTo: { write: () => undefined } });
+  const logs: string[] = [];
+  const bot = new Bot({ config, file, load, logTo: { write: (line) => logs.push(line) } });
   const ending = new AbortController();
   const ended = bot.run(
     new Promise((resolve) => (ending.signal.onabort = () => resolve({ reason: 'SIGTERM' }))),
@@ -44,5 +45,5 @@ export async function runningBot(options: RigOptions = { venues: { fm: 'finery' 
       progress.mockRestore();
     }
   };
-  return { ctl, file, text, stop, config, rig, bot, printed };
+  return { ctl, file, text, stop, config, rig, bot, printed, logs };
 }

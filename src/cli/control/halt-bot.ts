@@ -21,7 +21,9 @@ export async function haltBot(config: Config, file: string): Promise<Halt> {
     // The port may belong to another bot, or to a paper run, and neither places our orders.
     const onPaper = venues.some(({ environment }) => environment === 'paper');
     if (instance !== config.instance || onPaper) return { state: 'absent' };
-    await callApi(target, '/api/halt', {});
+    const halt = (body: object): Promise<unknown> => callApi(target, '/api/halt', body);
+    // A bot of an earlier release refuses a reason.
+    await halt({ reason: 'requote cancel-all' }).catch(() => halt({}));
     return { state: 'halted' };
   } catch (error) {
     return { state: 'running', problem: `the bot at ${url} could not be halted: ${errorMessage(error)}` };

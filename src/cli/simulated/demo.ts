@@ -48,7 +48,9 @@ async function quote(
   ending: Promise<Ending>,
 ): Promise<void> {
   const view = process.stdout.isTTY && !json ? new LiveView(process.stdout) : undefined;
-  const bot = new Bot({ config: await loadConfig(file), file, logTo: view?.log ?? 'stderr' });
+  const config = await loadConfig(file);
+  // The user did not write this config, so only their edits to it are warned of.
+  const bot = new Bot({ config, knownWarnings: config.warnings(), file, logTo: view?.log ?? 'stderr' });
   let started = false;
   try {
     await bot.run(ending, ({ link }) => {
