@@ -56,8 +56,9 @@ export class ForcedCloses {
   }
 
   /** If the venue shows a transfer as a trade too, only its notice tells that from a person's trade. */
-  mark(trade: Fill): Fill {
-    if (trade.clientId !== undefined) return trade;
+  mark(row: Fill): Fill {
+    if (row.clientId !== undefined) return row;
+    const trade = row.forced === 'delivery' ? this.asDelivery(row) : row;
     this.remember(trade);
     const notice = this.announced.get(trade.symbol);
     const isAnnounced = notice?.size === Number(trade.size);
@@ -85,6 +86,16 @@ export class ForcedCloses {
     }
     for (const symbol of symbols) this.requireAnnounced(symbol, fills);
     return fills.sort((left, right) => left.timeMs - right.timeMs);
+  }
+
+  /**
+   * A delivery's trade and its settlement have different ids, and a restart forgets that they are one. So both
+   * get one alias, which the core stores, and one time, since it takes any later fill for a new one.
+   */
+  private asDelivery(fill: Fill): Fill {
+    const { symbol, side, size, timeMs } = fill;
+    const { expiresAtMs = timeMs } = this.parts.markets.require(symbol).instrument;
+    return { ...fill, alias: `delivery ${side} ${size}`, timeMs: Math.min(timeMs, expiresAtMs) };
   }
 
   private remember(trade: Fill): void {
@@ -158,7 +169,7 @@ export class ForcedCloses {
     const { symbol, id, fee } = fill;
     const known = this.deliveries.get(symbol);
     if (known && (fee === '0' || fee === known.fee)) return;
-    this.deliveries.set(symbol, fill);
+    this.deliveries.set(symbol, this.asDelivery(fill));
     if (known) this.parts.context.emit({ type: 'fee', symbol, fillId: id, fee });
   }
 
