@@ -13,8 +13,3 @@ export interface HeldMarket {
 export function isMistake({ error, lastRun }: HeldMarket): boolean {
   return error.kind === 'unusable' || (error.kind === 'unlisted' && lastRun === undefined);
 }
-
-/** Nothing rests on a symbol that the venue has delisted. */
-export function mayHaveOrders({ error, lastRun }: HeldMarket): boolean {
-  return lastRun?.clean === false && error.kind !== 'unlisted';
-}

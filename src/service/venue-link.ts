@@ -13,10 +13,11 @@ import { scrub } from '../ops/log.js';
 import { type Adapter, type AdapterContext, MarketError, SetupError } from '../venues/adapter.js';
 import { routed } from '../venues/transport/network.js';
 import { systemClock } from './clock.js';
-import { type HeldMarket, isMistake, mayHaveOrders } from './held-market.js';
+import { type HeldMarket, isMistake } from './held-market.js';
 import { withNewLimits, withShare } from './limits.js';
 import type { Loop } from './loop.js';
 import type { ServiceOptions } from './options.js';
+import { Orphans } from './orphans.js';
 import { portOf } from './port.js';
 import { RefusalWatch } from './refusal-watch.js';
 import { Rereads } from './rereads.js';
@@ -67,6 +68,7 @@ export class VenueLink {
   private readonly rereads = new Rereads(() => void this.start().catch(this.parts.onSetupError));
   /** By market id. */
   private readonly held = new Map<string, HeldMarket>();
+  private readonly orphans: Orphans;
   private readonly refusals = new RefusalWatch((error) => this.onLastingRefusal(error));
   /** When the venue was found to refuse the account for good. */
   private refusedAtMs: number | undefined;
@@ -81,7 +83,6 @@ export class VenueLink {
     const { engine, loop, options } = parts;
     this.secrets = config.secrets;
     this.log = options.log.child({ venue: id });
-    if (venue.warning) this.log.warn(venue.warning);
     this.assumed = venue.driver.dialect(venue.settings);
     const redis = options.paperAdapter ? undefined : venue.redis;
     const onLease = (): void => loop.deliver(() => this.account.scheduler.budgetChanged());
@@ -114,6 +115,14 @@ export class VenueLink {
       onAnswer: (result) => this.refusals.note('queries', result),
     });
     this.account = engine.addAccount(id, dialect, this.context.budget, port, venue);
+    this.orphans = new Orphans({
+      adapter: this.adapter,
+      budget: this.context.budget,
+      timeoutMs: venue.requestTimeoutMs,
+      log: this.log,
+      dialect: () => this.dialect(),
+      onChecked: () => loop.wake(),
+    });
   }
 
   /** Whether every configured market has been started, or is held for want of rules. */
@@ -128,7 +137,7 @@ export class VenueLink {
   /** In a shutdown: the venue has confirmed that no order of ours is left. */
   get clear(): boolean {
     if (this.context.access !== 'trade') return this.runningAreClear;
-    return this.started && this.runningAreClear && !this.heldMarkets.some(mayHaveOrders);
+    return this.started && this.runningAreClear && this.orphans.clear;
   }
 
   /** In a shutdown: more time may yet get orders cancelled, or their absence confirmed. */
@@ -136,7 +145,7 @@ export class VenueLink {
     if (this.refusedAtMs !== undefined) {
       return !this.runningAreClear && performance.now() < this.refusedAtMs + LAST_CANCELS_MS;
     }
-    if (!this.runningAreClear) return true;
+    if (!this.runningAreClear || !this.orphans.clear) return true;
     if (this.context.access !== 'trade') return false;
     return this.markets.some(
       (market) =>
@@ -195,6 +204,7 @@ export class VenueLink {
   async close(): Promise<void> {
     this.rereads.close();
     this.closed = true;
+    this.orphans.close();
     this.shared?.close();
     try {
       await this.adapter.close();
@@ -208,6 +218,10 @@ export class VenueLink {
   }
 
   private onEvent(event: VenueEvent): void {
+    if (event.type === 'outcome' && event.commandId < 0) {
+      this.orphans.canceller.onOutcome(event.commandId, event.outcome);
+      return;
+    }
     this.account.handle(withoutSecrets(event, this.secrets));
     this.refusals.onEvent(event);
     // A query shows whether the whole account is refused, or only that order.
@@ -292,21 +306,22 @@ export class VenueLink {
 
   private hold(held: HeldMarket): void {
     const { market, error, lastRun } = held;
-    const isNews = !this.held.has(market.id) && !isMistake(held);
+    const isNews = !this.held.has(market.id);
+    if (isNews && lastRun?.clean === false && this.context.access === 'trade')
+      this.orphans.add(market.symbol);
     this.held.set(market.id, held);
     // A position that may still be open offsets its hedge, whose P&L would mean nothing without it.
     const open = error.kind !== 'unlisted' && (lastRun?.ledger.position ?? '0') !== '0';
     if (!open) this.parts.engine.onNoRules(market.id);
     this.parts.loop.wake();
-    if (!isNews) return;
+    if (!isNews || isMistake(held)) return;
     const fields = { market: market.id, detail: error.message, position: lastRun?.ledger.position };
     this.log.warn(fields, 'this market has no usable rules, so it holds until the venue gives them');
-    if (mayHaveOrders(held))
-      this.log.error(fields, 'an earlier run may have left orders on this market; cancel them on the venue');
   }
 
   private setRules(market: MarketConfig, instrument: Instrument): void {
     this.held.delete(market.id);
+    this.orphans.release(market.symbol);
     const wasTradable = this.parts.engine.markets.get(market.id)?.grid.instrument.tradable ?? true;
     if (wasTradable && !instrument.tradable) {
       this.log.warn(

@@ -3,7 +3,7 @@ import type { z } from 'zod';
 import type { Budget } from '../core/budget/budget.js';
 import type { Command } from '../core/venue/commands.js';
 import type { Dialect } from '../core/venue/dialect.js';
-import type { VenueEvent } from '../core/venue/events.js';
+import type { OrderReport, VenueEvent } from '../core/venue/events.js';
 import type { FundingPayment } from '../core/venue/funds.js';
 import type { Instrument } from '../core/venue/instrument.js';
 import type { Findings, OrderRef, Snapshot } from '../core/venue/queries.js';
@@ -42,6 +42,8 @@ export interface Adapter<Options = unknown> {
   lookup(symbol: string, orders: readonly OrderRef[]): Promise<Findings>;
   /** Fills start `FILL_OVERLAP_MS` before `fillsAfterMs`, or before now when that is undefined. */
   snapshot(symbols: readonly string[], fillsAfterMs: number | undefined): Promise<Snapshot>;
+  /** Our open orders, for cancelling. Neither this nor a cancel needs a market's rules, or its listing. */
+  openOrders(symbols: readonly string[]): Promise<readonly OpenOrder[]>;
   /** Every payment from `afterMs` on, in any order. Repeats do no harm. Rejects when it cannot list them all. */
   funding?(symbols: readonly string[], afterMs: number): Promise<FundingPayment[]>;
   /** What `open` and `instruments` have learnt. */
@@ -49,6 +51,8 @@ export interface Adapter<Options = unknown> {
   /** Leaves no socket and no timer behind, and emits nothing more. */
   close(): Promise<void>;
 }
+
+export type OpenOrder = Pick<OrderReport, 'symbol' | 'side' | 'price' | 'clientId' | 'venueId'>;
 
 export interface AccountFacts {
   /** The account's kind and mode in a few words, such as `Classic, one-way mode`. */

@@ -113,7 +113,8 @@ async function afterARun(kind: SimKind, end: 'stop' | 'crash') {
     journal?.abandon();
     const next = new Recorder(store, { config: rig.service.config, log: pino({ level: 'silent' }) });
     journal = next;
-    next.attach((await rig.recreate({ archive: next, observe: (notice) => next.observe(notice) })).engine);
+    const observe = (notice) => void [rig.notices.push(notice), next.observe(notice)];
+    next.attach((await rig.recreate({ archive: next, observe })).engine);
     await rig.start();
   };
   await restart();
@@ -163,17 +164,67 @@ describe.each(SIM_KINDS)('a start on %s', (kind) => {
   });
 });
 
+describe.each(SIM_KINDS)('a start after a crash on %s', (kind) => {
+  it.each(['delisted', 'malformed'])(
+    'cancels our orders on a %s market, and books its fill once the rules are back',
+    async (fault) => {
+      const { rig, exchange, eth, counts, restart } = await afterARun(kind, 'crash');
+      const manual = exchange.placeManual(eth, 'buy', '2000', '1');
+      const [order] = exchange.openOrders(eth);
+      exchange.forceFill(order.id, order.size);
+      expect(counts()[0]).toBeGreaterThan(0);
+      FAULTS[fault](rig, eth);
+      await restart();
+      await rig.advance(3000);
+      expect(exchange.openOrders(eth)).toEqual([manual]);
+      await rig.until(() => counts()[1] === 6);
+      expect(await rig.stop()).toBe(true);
+
+      rig.network.onMessage = undefined;
+      await restart();
+      await rig.until(() => String(counts()) === '6,6');
+      expect(rig.noticesOf('fill')).toHaveLength(2);
+      expect([rig.status('eth').position, rig.sim().counters.rateLimited]).toEqual([
+        exchange.position(eth),
+        0,
+      ]);
+    },
+  );
+});
+
+it("leaves a market's new orders alone when its rules come back soon after a crash", async () => {
+  // Bitget's requests can land for 31 s, so the last run's orders are still being looked for.
+  const { rig, exchange, eth, counts, restart } = await afterARun('bitget', 'crash');
+  spoilRules(rig);
+  await restart();
+  rig.network.onMessage = undefined;
+  await rig.advance(3000);
+  await rig.until(() => String(counts()) === '6,6');
+  const quotes = exchange.openOrders(eth).map(({ id }) => id);
+  await rig.advance(5000);
+  expect(exchange.openOrders(eth).map(({ id }) => id)).toEqual(quotes);
+});
+
 describe('a shutdown after a crash', () => {
-  it.each([
-    ['delisted', true],
-    ['malformed', false],
-  ])('does not wait for a %s market, and calls the venue clear: %s', async (fault, clear) => {
+  it.each(['delisted', 'malformed'])('waits until a %s market is clear', async (fault) => {
     const { rig, eth, counts, restart } = await afterARun('bitget', 'crash');
     FAULTS[fault](rig, eth);
     await restart();
     const askedAtMs = Date.now();
-    expect([await rig.stop(), counts()[1]]).toEqual([clear, 0]);
+    expect([await rig.stop(), counts()]).toEqual([true, [0, 0]]);
     expect(Date.now() - askedAtMs).toBeLessThan(10_000);
+  });
+
+  it('does not call the venue clear while the cancels on such a market fail', async () => {
+    const { rig, eth, counts, restart } = await afterARun('bitget', 'crash');
+    spoilRules(rig);
+    const spoil = rig.network.onMessage;
+    rig.network.onMessage = (message) =>
+      message.connection.request?.path.includes('cancel') && message.data.includes(eth)
+        ? withhold(message)
+        : spoil(message);
+    await restart();
+    expect([await rig.stop(), counts()]).toEqual([false, [6, 0]]);
   });
 
   it('clears the sound market when a misspelt one fails the start', async () => {
@@ -185,7 +236,7 @@ describe('a shutdown after a crash', () => {
 });
 
 describe.each(SIM_KINDS)('cancel-all on %s', (kind) => {
-  it.each(['delisted', 'malformed'])('clears the other market beside a %s one', async (fault) => {
+  it.each(['delisted', 'malformed'])('clears a %s market, and the other one', async (fault) => {
     const { rig, eth, counts } = await createTwoMarkets(kind);
     await rig.start();
     await rig.until(() => String(counts()) === '6,6');
@@ -197,11 +248,13 @@ describe.each(SIM_KINDS)('cancel-all on %s', (kind) => {
       signal: new AbortController().signal,
     };
     const sweeps = await rig.settle(sweepAll(targetsOf(rig.service.config), parts));
-    expect([sweeps, counts()[1]]).toMatchObject([[{ clear: false, unchecked: [eth] }], 0]);
+    // Without a journal, a symbol that is not listed may be a misspelling of the one that has orders.
+    const verdict = fault === 'delisted' ? { clear: false, unchecked: [eth] } : { clear: true };
+    expect([sweeps, counts()]).toMatchObject([[verdict], [0, 0]]);
 
     const hasTraded = async (_: string, symbol: string) => symbol === eth;
     const [known] = await rig.settle(sweepAll(targetsOf(rig.service.config), { ...parts, hasTraded }));
-    expect(known.clear).toBe(fault === 'delisted');
+    expect(known.clear).toBe(true);
   });
 });
 

@@ -10,6 +10,7 @@ import {
   type AdapterContext,
   MarketError,
   type MarketSpec,
+  type OpenOrder,
   type VenueType,
 } from '../../venues/adapter.js';
 import { ModelVenue, modelDialect } from '../model-venue/venue.js';
@@ -80,6 +81,10 @@ export class PaperAdapter implements Adapter {
 
   snapshot(symbols: readonly string[]): Promise<Snapshot> {
     return new Promise((resolve) => this.afterLatency(() => resolve(this.model.snapshot(symbols))));
+  }
+
+  async openOrders(symbols: readonly string[]): Promise<readonly OpenOrder[]> {
+    return (await this.snapshot(symbols)).orders;
   }
 
   facts(): AccountFacts {

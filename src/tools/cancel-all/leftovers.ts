@@ -37,7 +37,7 @@ export class Leftovers {
     }
     for (const sweep of await sweepAll(targets, { ...parts, signal, hasTraded: async () => true })) {
       for (const row of reachable.filter(({ venue }) => venue === sweep.venue)) {
-        if (sweep.clear || sweep.unchecked?.includes(row.instrument.symbol) === false) journal.markClean(row);
+        if (sweep.clear) journal.markClean(row);
         else this.problems.set(row.key, sweep.problem);
       }
       if (sweep.clear)

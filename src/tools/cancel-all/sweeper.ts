@@ -5,12 +5,12 @@ import { Budget } from '../../core/budget/budget.js';
 import type { Dialect } from '../../core/venue/dialect.js';
 import type { VenueEvent } from '../../core/venue/events.js';
 import { errorMessage } from '../../input/error.js';
+import { Canceller } from '../../service/canceller.js';
 import { systemClock } from '../../service/clock.js';
 import { withShare } from '../../service/limits.js';
-import { type Adapter, MarketError, type MarketSpec, SetupError } from '../../venues/adapter.js';
+import { pause } from '../../service/pause.js';
+import { type Adapter, MarketError, SetupError } from '../../venues/adapter.js';
 import { type Network, routed } from '../../venues/transport/network.js';
-import { Canceller } from './canceller.js';
-import { pause } from './pause.js';
 import type { Target } from './targets.js';
 
 export interface SweepParts {
@@ -18,7 +18,7 @@ export interface SweepParts {
   readonly log: Logger;
   /** Ends the sweep, wherever it is. */
   readonly signal: AbortSignal;
-  /** A symbol that has been traded is no typo. If the venue no longer lists it, no order rests on it. */
+  /** An unlisted symbol may be a typo for a market that has orders, unless it has been traded. */
   hasTraded?(venue: string, symbol: string): Promise<boolean>;
 }
 
@@ -57,11 +57,8 @@ export class Sweeper {
   private readonly landedAtMs = performance.now() + LANDING_MS;
   private readonly linked = new AbortController();
   private dialect: Dialect | undefined;
-  private symbols: readonly string[] | undefined;
-  /** The symbols that are left out of `symbols`, each with the reason. */
-  private readonly unchecked = new Map<string, MarketError>();
-  /** A read has failed in this sweep, perhaps because of a market that cannot be used. */
-  private hasFailed = false;
+  /** The symbols that the venue does not list, each with its error's text. Undefined until the rules are read. */
+  private unlisted: ReadonlyMap<string, string> | undefined;
   private closing: Promise<void> | undefined;
 
   constructor(
@@ -98,21 +95,19 @@ export class Sweeper {
     signal.addEventListener('abort', () => void this.close(), { once: true });
   }
 
-  /** Goes on until a snapshot shows no order of ours, the signal ends it, or trying again cannot help. */
+  /** Goes on until the venue lists no order of ours, the signal ends it, or trying again cannot help. */
   async sweep(): Promise<Sweep> {
     const found = new Set<string>();
     let refills = 0;
     let trustedFromMs = this.landedAtMs;
-    // Rules that could not be read in the last sweep may have come back.
-    if (this.unchecked.size > 0) this.symbols = undefined;
-    this.hasFailed = false;
+    // A symbol that was not listed in the last sweep may have come back.
+    if (this.unlisted?.size) this.unlisted = undefined;
     let problem = 'the venue did not answer in time';
     for (let waitMs = FIRST_RETRY_MS; !this.signal.aborted; waitMs = Math.min(MAX_RETRY_MS, waitMs * 2)) {
       try {
-        const { dialect, symbols } = await this.open();
-        if (symbols.length === 0) return this.confirmed(found.size);
+        const dialect = await this.open();
         const askedAtMs = performance.now();
-        const { orders } = await this.adapter.snapshot(symbols, undefined);
+        const orders = await this.adapter.openOrders(this.target.markets.map(({ symbol }) => symbol));
         if (orders.length === 0 && askedAtMs >= trustedFromMs) return this.confirmed(found.size);
         if (orders.length > 0) {
           const known = found.size;
@@ -138,8 +133,7 @@ export class Sweeper {
         problem = errorMessage(error);
         if (error instanceof SetupError) break;
         // Reading the rules again also reads the venue's clock, which may be the cause.
-        this.symbols = undefined;
-        this.hasFailed = true;
+        this.unlisted = undefined;
         this.log.warn({ detail: problem }, 'the venue could not be read; trying again');
       }
       await pause(Math.max(waitMs, Math.ceil(this.landedAtMs - performance.now()) + 1), this.signal);
@@ -156,13 +150,12 @@ export class Sweeper {
     return this.closing;
   }
 
-  /** The result once no order rests on the symbols that could be read. */
+  /** The result once no order rests on the target's symbols. */
   private async confirmed(found: number): Promise<Sweep> {
     const { target } = this;
     const unchecked = new Map<string, string>();
-    for (const [symbol, { kind, message }] of this.unchecked) {
-      const hasLeft = kind === 'unlisted' && (await this.hasTraded?.(target.name, symbol));
-      if (!hasLeft) unchecked.set(symbol, message);
+    for (const [symbol, message] of this.unlisted ?? []) {
+      if (!(await this.hasTraded?.(target.name, symbol))) unchecked.set(symbol, message);
     }
     if (unchecked.size === 0) return { venue: target.name, found, clear: true };
     const problem = [...unchecked.values()].join('; ');
@@ -174,27 +167,24 @@ export class Sweeper {
     if (event.type === 'link' && event.up) this.linked.abort();
   }
 
-  private async open(): Promise<{ dialect: Dialect; symbols: readonly string[] }> {
+  private async open(): Promise<Dialect> {
     if (!this.dialect) {
       this.dialect = ownPart(await this.adapter.open(), this.target.venue);
       this.budget.configure(this.dialect);
     }
-    this.symbols ??= await this.listed(this.target.markets);
-    return { dialect: this.dialect, symbols: this.symbols };
+    this.unlisted ??= await this.findUnlisted();
+    return this.dialect;
   }
 
-  /** One misspelt or delisted symbol must not leave the other markets' orders resting. */
-  private async listed(markets: readonly MarketSpec[]): Promise<string[]> {
+  private async findUnlisted(): Promise<Map<string, string>> {
+    const { markets } = this.target;
     const results = await this.adapter.instruments(markets);
-    this.unchecked.clear();
-    return markets.flatMap(({ symbol }, index) => {
-      const rules = results[index];
-      if (!(rules instanceof MarketError)) return [symbol];
-      // Orders may rest on a market that is now ruled out, as by its margin mode, and can often be cancelled.
-      if (rules.kind === 'unusable' && !this.hasFailed) return [symbol];
-      this.unchecked.set(symbol, rules);
-      return [];
-    });
+    return new Map(
+      markets.flatMap(({ symbol }, index) => {
+        const rules = results[index];
+        return rules instanceof MarketError && rules.kind === 'unlisted' ? [[symbol, rules.message]] : [];
+      }),
+    );
   }
 }
 

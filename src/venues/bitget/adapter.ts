@@ -10,6 +10,7 @@ import {
   type AdapterContext,
   MarketError,
   type MarketSpec,
+  type OpenOrder,
   SetupError,
 } from '../adapter.js';
 import { type ClientIds, textIds } from '../client-ids.js';
@@ -176,6 +177,12 @@ export class BitgetAdapter implements Adapter<Options> {
 
   async snapshot(symbols: readonly string[], fillsAfterMs: number | undefined): Promise<Snapshot> {
     return (await this.queriesFor(symbols)).snapshot(symbols, fillsAfterMs).catch(markIfFinal);
+  }
+
+  async openOrders(symbols: readonly string[]): Promise<OpenOrder[]> {
+    if (!this.trading) throw new Error('the Bitget account is not open for trading');
+    // The whole list is read, since a query that names an unlisted symbol may be refused.
+    return this.trading.queries.listOrders(symbols, undefined).catch(markIfFinal);
   }
 
   /** A refusal is no `SetupError`: a key that may not read bills can still quote. */

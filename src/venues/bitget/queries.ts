@@ -72,7 +72,7 @@ export class Queries {
 
   private readonly readFills = (path: string): Promise<unknown> => this.options.client.get(path, COSTS.fills);
 
-  private async listOrders(symbols: readonly string[], only: string | undefined): Promise<OrderReport[]> {
+  async listOrders(symbols: readonly string[], only: string | undefined): Promise<OrderReport[]> {
     const { client, rules, ownId } = this.options;
     const orders = new Map<string, OrderReport>();
     for (const listing of rules.openOrders(only)) {

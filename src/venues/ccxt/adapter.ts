@@ -6,6 +6,7 @@ import {
   type AdapterContext,
   MarketError,
   type MarketSpec,
+  type OpenOrder,
   SetupError,
 } from '../adapter.js';
 import type { MarketEvent } from './messages.js';
@@ -89,6 +90,10 @@ export class CcxtAdapter implements Adapter<Options> {
   async snapshot(symbols: readonly string[]): Promise<Snapshot> {
     const positions = symbols.map((symbol) => ({ symbol, size: '0' }));
     return { takenAtMs: Date.now(), orders: [], positions, fills: [] };
+  }
+
+  async openOrders(): Promise<OpenOrder[]> {
+    return [];
   }
 
   facts(): AccountFacts {

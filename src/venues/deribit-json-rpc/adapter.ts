@@ -10,6 +10,7 @@ import {
   type AdapterContext,
   type MarketError,
   type MarketSpec,
+  type OpenOrder,
   SetupError,
 } from '../adapter.js';
 import { type ClientIds, textIds } from '../client-ids.js';
@@ -120,6 +121,10 @@ export class JsonRpcAdapter implements Adapter<Options> {
 
   snapshot(symbols: readonly string[], fillsAfterMs: number | undefined): Promise<Snapshot> {
     return this.queries.snapshot(symbols, fillsAfterMs);
+  }
+
+  openOrders(symbols: readonly string[]): Promise<OpenOrder[]> {
+    return this.queries.openOrders(symbols);
   }
 
   funding(symbols: readonly string[], afterMs: number): Promise<FundingPayment[]> {

@@ -1,6 +1,7 @@
 import type { AmendCommand, Command, PlaceCommand } from '../../core/venue/commands.js';
-import { type DecimalText, settlementCurrency } from '../../core/venue/instrument.js';
+import type { DecimalText } from '../../core/venue/instrument.js';
 import type { Market } from './markets.js';
+import { currencyOf } from './names.js';
 
 const POST_ONLY = {
   reject: '"post_only":true,"reject_post_only":true',
@@ -40,12 +41,9 @@ export function orderMembers(
 }
 
 /** By the venue's id, or by label until that is known. Without a currency, a label draws on another limit. */
-export function addressOf(
-  order: { clientId: string; venueId?: string | undefined },
-  { instrument }: Market,
-): object {
+export function addressOf(order: { clientId: string; venueId?: string | undefined }, symbol: string): object {
   if (order.venueId !== undefined) return { order_id: order.venueId };
-  return { label: order.clientId, currency: settlementCurrency(instrument) };
+  return { label: order.clientId, currency: currencyOf(symbol) };
 }
 
 function quoteFlags(size: DecimalText, { postOnly, displaySize, mmp }: Market['options']): string {

@@ -55,7 +55,7 @@ export class Orders {
   send(command: Command): void {
     const calls = this.connection.ready;
     const market = this.parts.markets.get(command.symbol);
-    const members = market && this.membersOf(command, market);
+    const members = this.membersOf(command, market);
     if (market && members === undefined) {
       this.answer(command, {
         kind: 'refused',
@@ -72,8 +72,9 @@ export class Orders {
     }
   }
 
-  private membersOf(command: Command, market: Market): string | undefined {
-    if (command.action === 'cancel') return JSON.stringify(addressOf(command, market)).slice(1, -1);
+  private membersOf(command: Command, market: Market | undefined): string | undefined {
+    if (command.action === 'cancel') return JSON.stringify(addressOf(command, command.symbol)).slice(1, -1);
+    if (!market) return undefined;
     const { clock, context } = this.parts;
     const price = this.withinBand(command);
     return price && orderMembers(command, price, market, clock.nowMs() + context.settings.validForMs);

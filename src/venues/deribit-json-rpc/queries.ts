@@ -48,12 +48,11 @@ export class Queries {
 
   /** The venue soon forgets a closed order, so one that is not found may still have left fills. */
   async lookup(symbol: string, refs: readonly OrderRef[]): Promise<Findings> {
-    const market = this.parts.markets.require(symbol);
     const rows = await inGroups(refs, async (ref) => {
       const byLabel = ref.venueId === undefined;
       const method = byLabel ? 'private/get_order_state_by_label' : 'private/get_order_state';
       return this.connection
-        .ask(method, addressOf(ref, market))
+        .ask(method, addressOf(ref, symbol))
         .then((reply) => readRows(byLabel ? reply : [reply], 'the orders'))
         .catch(ifRefused([], ({ reason }) => reason === 'not-found'));
     });
@@ -72,11 +71,10 @@ export class Queries {
   async snapshot(symbols: readonly string[], fillsAfterMs: number | undefined): Promise<Snapshot> {
     const { clock, markets } = this.parts;
     const takenAtMs = clock.nowMs();
-    const [open, held] = await Promise.all([
-      this.connection.ask('private/get_open_orders'),
+    const [orders, held] = await Promise.all([
+      this.openOrders(symbols),
       this.connection.ask('private/get_positions', { currency: 'any' }),
     ]);
-    const orders = this.ordersIn(readRows(open, 'the open orders'), symbols);
     const bySymbol = new Map(readRows(held, 'the positions').map((row) => [row.instrument_name, row]));
     const positions = symbols.map((symbol) => readPosition(markets.require(symbol), bySymbol.get(symbol)));
     this.margin.onPositions(bySymbol);
@@ -90,7 +88,12 @@ export class Queries {
       fromMs,
       fillsAfterMs !== undefined,
     );
-    return { takenAtMs, orders: orders.filter(({ status }) => status === 'open'), positions, fills };
+    return { takenAtMs, orders, positions, fills };
+  }
+
+  async openOrders(symbols: readonly string[]): Promise<OrderReport[]> {
+    const rows = readRows(await this.connection.ask('private/get_open_orders'), 'the open orders');
+    return this.ordersIn(rows, symbols).filter(({ status }) => status === 'open');
   }
 
   async funding(symbols: readonly string[], afterMs: number): Promise<FundingPayment[]> {

@@ -8,6 +8,7 @@ import {
   type AdapterContext,
   type MarketError,
   type MarketSpec,
+  type OpenOrder,
   SetupError,
 } from '../adapter.js';
 import { dialect } from './dialect.js';
@@ -91,6 +92,10 @@ export class DeribitAdapter implements Adapter<Options> {
 
   snapshot(symbols: readonly string[]): Promise<Snapshot> {
     return this.queries.snapshot(symbols);
+  }
+
+  openOrders(symbols: readonly string[]): Promise<OpenOrder[]> {
+    return this.queries.openOrders(symbols);
   }
 
   facts(): AccountFacts {

@@ -18,8 +18,13 @@ const POST_ONLY = { reject: '6A', reprice: '6' } as const;
 const REDUCE_ONLY = 'E';
 
 /** The fields of a D, G or F. Undefined when the size cannot be put in contracts. */
-export function orderBody(command: Command, market: Market, validUntilMs: number): string | undefined {
+export function orderBody(
+  command: Command,
+  market: Market | undefined,
+  validUntilMs: number,
+): string | undefined {
   if (command.action === 'cancel') return address(command) + field(Tag.Symbol, command.symbol);
+  if (!market) return undefined;
 
   const contracts = market.contract.toContracts(command.size);
   if (contracts === undefined) return undefined;

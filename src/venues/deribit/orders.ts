@@ -41,7 +41,7 @@ export class Orders {
   send(command: Command): void {
     const { context, markets, clock } = this.parts;
     const market = markets.get(command.symbol);
-    if (!market) {
+    if (!market && command.action !== 'cancel') {
       this.answer(command, { kind: 'refused', reason: 'offline', detail: 'the market is not known yet' });
       return;
     }
@@ -112,7 +112,8 @@ export class Orders {
       this.settle(this.inFlight.ofAnyId(idsIn(fields)), { kind: 'unknown', detail });
     } else if (execution.kind === 'rejected') {
       this.onRefusal(fields);
-    } else if (execution.kind === 'cancel-taken') {
+    } else if (execution.kind === 'cancel-taken' || execution.kind === 'elsewhere') {
+      // A cancel may be on a market without rules, whose reports cannot be read any further.
       const request = this.inFlight.ofAnyId(idsIn(fields));
       if (request?.command.action === 'cancel') this.settle(request, { kind: 'accepted' });
     } else if (execution.kind === 'state') {

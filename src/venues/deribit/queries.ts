@@ -1,7 +1,7 @@
 import type { Fill, OrderReport } from '../../core/venue/events.js';
 import type { Instrument } from '../../core/venue/instrument.js';
 import type { Findings, OrderRef, Snapshot } from '../../core/venue/queries.js';
-import type { MarketError, MarketSpec } from '../adapter.js';
+import type { MarketError, MarketSpec, OpenOrder } from '../adapter.js';
 import { isElsewhere } from '../fill-history.js';
 import { type Fields, FixError } from './fix/fields.js';
 import { Tag } from './fix/tags.js';
@@ -38,13 +38,23 @@ export class Queries {
     const markets = symbols.map((symbol) => this.parts.markets.require(symbol));
     const takenAtMs = this.parts.clock.nowMs();
     const held = await this.line.ask(positions(this.nextRequestId(), markets));
+    const open = this.findingsIn(await this.ourReports(symbols)).orders.filter(
+      (order) => order.status === 'open',
+    );
+    return { takenAtMs, orders: open, positions: held, fills: [] };
+  }
+
+  /** Sizes are left unread, since they are in contracts, which only a market's rules can convert. */
+  async openOrders(symbols: readonly string[]): Promise<OpenOrder[]> {
+    return (await this.ourReports(symbols)).flatMap((fields) => this.parts.reports.openOrder(fields) ?? []);
+  }
+
+  private async ourReports(symbols: readonly string[]): Promise<Fields[]> {
     const reports = await this.line.ask(openOrders(this.nextRequestId()));
-    const ours = reports.filter(
+    return reports.filter(
       (fields) =>
         !isElsewhere(fields.get(Tag.Symbol), symbols) && idsIn(fields).some((id) => this.parts.ids.owns(id)),
     );
-    const open = this.findingsIn(ours).orders.filter((order) => order.status === 'open');
-    return { takenAtMs, orders: open, positions: held, fills: [] };
   }
 
   private findingsIn(reports: readonly Fields[]): Findings {

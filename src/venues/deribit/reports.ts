@@ -3,6 +3,7 @@ import { estimateFee } from '../../core/position/fee.js';
 import { parseQty } from '../../core/units/qty.js';
 import type { Side } from '../../core/venue/commands.js';
 import type { Fill, OrderReport } from '../../core/venue/events.js';
+import type { OpenOrder } from '../adapter.js';
 import type { ClientIds } from '../client-ids.js';
 import type { VenueClock } from '../transport/venue-clock.js';
 import { type Fields, FixError } from './fix/fields.js';
@@ -83,6 +84,19 @@ export class ReportReader {
     return { kind: 'state', status, order, fills };
   }
 
+  /** Undefined for an order that has closed, or is not ours. */
+  openOrder(fields: Fields): OpenOrder | undefined {
+    const clientId = idsIn(fields).find((id) => this.ids.owns(id));
+    if (clientId === undefined || isClosed(fields.choice(Tag.OrdStatus, STATUSES))) return undefined;
+    return {
+      symbol: fields.text(Tag.Symbol),
+      clientId,
+      venueId: fields.get(Tag.OrderID) ?? fields.text(Tag.ClOrdID),
+      side: fields.choice(Tag.Side, SIDES),
+      price: fields.positive(Tag.Price),
+    };
+  }
+
   private readBasics(fields: Fields, { instrument, contract }: Market): Basics {
     const filled = contract.toSize(fields.decimal(Tag.CumQty));
     if (Number(filled) < 0) throw new FixError('the filled quantity is negative');
@@ -122,6 +136,10 @@ export class ReportReader {
 
 type Basics = Pick<Fill, 'symbol' | 'clientId' | 'venueId' | 'side'> & Pick<OrderReport, 'filled'>;
 
+function isClosed(status: Status): boolean {
+  return status === 'filled' || status === 'cancelled';
+}
+
 function readOrder(
   fields: Fields,
   { contract }: Market,
@@ -129,7 +147,7 @@ function readOrder(
   status: Status,
 ): OrderReport {
   const size = contract.toSize(fields.positive(Tag.OrderQty));
-  const closed = status === 'filled' || status === 'cancelled';
+  const closed = isClosed(status);
   if (!closed && Number(basics.filled) > Number(size)) throw new FixError('an open order is overfilled');
   const instructions = fields.get(Tag.ExecInst);
   return {

@@ -3,7 +3,14 @@ import type { Dialect } from '../../core/venue/dialect.js';
 import type { VenueEvent } from '../../core/venue/events.js';
 import type { Instrument } from '../../core/venue/instrument.js';
 import type { Findings, OrderRef, Snapshot } from '../../core/venue/queries.js';
-import type { AccountFacts, Adapter, AdapterContext, MarketError, MarketSpec } from '../adapter.js';
+import type {
+  AccountFacts,
+  Adapter,
+  AdapterContext,
+  MarketError,
+  MarketSpec,
+  OpenOrder,
+} from '../adapter.js';
 import { type ClientIds, int64Ids } from '../client-ids.js';
 import { FillHistory } from '../fill-history.js';
 import { orMarketError, readRules } from '../unreadable-rules.js';
@@ -119,6 +126,10 @@ export class FineryAdapter implements Adapter<FineryOptions> {
     this.catalogue.answer ??= await this.rest.query('instruments');
     const assets = new Map(symbols.map((symbol) => [symbol, this.catalogue.assetOf(symbol)]));
     return this.queries.snapshot(assets, fillsAfterMs);
+  }
+
+  openOrders(symbols: readonly string[]): Promise<OpenOrder[]> {
+    return this.queries.openOrders(symbols);
   }
 
   facts(): AccountFacts {

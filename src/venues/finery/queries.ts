@@ -42,6 +42,11 @@ export class Queries {
     };
   }
 
+  async openOrders(symbols: readonly string[]): Promise<OrderReport[]> {
+    const { orders } = await this.readAccount(symbols, []);
+    return orders.map((order) => this.parts.reporter.report(order, 'open'));
+  }
+
   /**
    * Finery has no query for one order, so this reads the open orders and then the deals. An order in
    * neither may have filled a moment ago, so it is called closed only once history has had time to show that.

@@ -9,6 +9,7 @@ import {
   type AdapterContext,
   type MarketError,
   type MarketSpec,
+  type OpenOrder,
   SetupError,
 } from '../adapter.js';
 import { type ClientIds, uuidIds } from '../client-ids.js';
@@ -139,6 +140,10 @@ export class PacificaAdapter implements Adapter<Options> {
 
   async snapshot(symbols: readonly string[], fillsAfterMs: number | undefined): Promise<Snapshot> {
     return this.opened().queries.snapshot(symbols, fillsAfterMs);
+  }
+
+  async openOrders(symbols: readonly string[]): Promise<OpenOrder[]> {
+    return this.opened().queries.openOrders(symbols);
   }
 
   async funding(symbols: readonly string[], afterMs: number): Promise<FundingPayment[]> {

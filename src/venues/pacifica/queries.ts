@@ -82,7 +82,7 @@ export class Queries {
     return { orders: [...orders, ...past], fills: [] };
   }
 
-  private async openOrders(symbols: readonly string[]): Promise<OrderReport[]> {
+  async openOrders(symbols: readonly string[]): Promise<OrderReport[]> {
     const rows = readRows(await this.api.get('/orders', { account: this.account }), 'the open orders');
     return onSymbols(rows, symbols).flatMap((row) => {
       const clientId = ownClientId(row.client_order_id, this.ids);

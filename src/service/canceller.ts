@@ -1,8 +1,7 @@
-import type { Budget } from '../../core/budget/budget.js';
-import type { CancelCommand, Outcome } from '../../core/venue/commands.js';
-import type { Cost, Dialect } from '../../core/venue/dialect.js';
-import type { OrderReport } from '../../core/venue/events.js';
-import type { Adapter } from '../../venues/adapter.js';
+import type { Budget } from '../core/budget/budget.js';
+import type { CancelCommand, Outcome } from '../core/venue/commands.js';
+import type { Cost, Dialect } from '../core/venue/dialect.js';
+import type { Adapter, OpenOrder } from '../venues/adapter.js';
 import { pause } from './pause.js';
 
 /** The budget does not announce that a request in flight has been answered, so a wait is rechecked. */
@@ -20,10 +19,11 @@ export interface CancellerParts {
   readonly signal: AbortSignal;
 }
 
-/** Sends cancels as fast as the budget allows. Only a snapshot tells whether they worked. */
+/** Sends cancels as fast as the budget allows. Only a new list of orders tells whether they worked. */
 export class Canceller {
   /** The venue's last objection, other than that an order was gone already. */
   objection: string | undefined;
+  /** Its ids are negative and the core's positive, so the two can share an adapter. */
   private lastId = 0;
   private readonly waiting = new Map<number, (outcome: Outcome) => void>();
 
@@ -34,7 +34,7 @@ export class Canceller {
   }
 
   /** Resolves once every request has been answered or has timed out. */
-  async cancel(orders: readonly OrderReport[], dialect: Dialect): Promise<void> {
+  async cancel(orders: readonly OpenOrder[], dialect: Dialect): Promise<void> {
     const { budget, signal } = this.parts;
     const answers: Promise<void>[] = [];
     this.objection = undefined;
@@ -52,11 +52,11 @@ export class Canceller {
     for (const answer of this.waiting.values()) answer({ kind: 'unknown', detail: 'no answer' });
   }
 
-  private requests(orders: readonly OrderReport[], { batches, costs }: Dialect): Request[] {
+  private requests(orders: readonly OpenOrder[], { batches, costs }: Dialect): Request[] {
     const batch = batches?.cancel;
     const groups: CancelCommand[][] = [];
     for (const { symbol, side, clientId, venueId } of orders) {
-      const command = { action: 'cancel', id: ++this.lastId, symbol, side, clientId, venueId } as const;
+      const command = { action: 'cancel', id: --this.lastId, symbol, side, clientId, venueId } as const;
       const group = groups.findLast(([first]) => first?.symbol === symbol);
       if (batch && group && group.length < batch.maxCommands) group.push(command);
       else groups.push([command]);
@@ -95,8 +95,8 @@ export class Canceller {
 }
 
 /** Each side's best order, then each side's second best, and so on: those are the first to be hit. */
-function nearestFirst(orders: readonly OrderReport[]): OrderReport[] {
-  const distance = ({ side, price }: OrderReport): number => (side === 'bid' ? -1 : 1) * Number(price);
+function nearestFirst(orders: readonly OpenOrder[]): OpenOrder[] {
+  const distance = ({ side, price }: OpenOrder): number => (side === 'bid' ? -1 : 1) * Number(price);
   const counts = new Map<string, number>();
   return orders
     .toSorted((a, b) => distance(a) - distance(b))
