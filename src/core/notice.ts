@@ -19,22 +19,13 @@ export type AccountNotice =
   /** Trouble with margin or credit has begun, or is `over`. `subject` is the same for both. */
   | { readonly type: 'warning'; readonly subject: string; readonly detail: string; readonly over: boolean };
 
+type Sent = Readonly<{ command: Command; reason: Reason }>;
+
 export type MarketNotice =
   /** `sinceTickMs` runs from the book update that led to the command, where one did. */
-  | {
-      readonly type: 'command';
-      readonly command: Command;
-      readonly reason: Reason;
-      readonly sinceTickMs: number | undefined;
-    }
+  | (Sent & { readonly type: 'command'; readonly sinceTickMs: number | undefined })
   /** One for each command. A timeout is an `unknown` outcome. */
-  | {
-      readonly type: 'outcome';
-      readonly command: Command;
-      readonly reason: Reason;
-      readonly outcome: Outcome;
-      readonly latencyMs: number;
-    }
+  | (Sent & { readonly type: 'outcome'; readonly outcome: Outcome; readonly latencyMs: number })
   /** An order was made or has changed. The object is live: read it, do not change it. */
   | { readonly type: 'order'; readonly order: Order }
   | PositionNotice

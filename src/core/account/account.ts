@@ -43,59 +43,26 @@ export class Account implements AccountLink {
 
   /** Only records the event. Whatever it calls for is sent by the engine's next run. */
   handle(event: VenueEvent): void {
-    switch (event.type) {
-      case 'book':
-        this.markets.get(event.symbol)?.prices.onBook(event);
-        break;
-      case 'book-confirmed':
-        this.markets.get(event.symbol)?.prices.feed.confirm();
-        break;
-      case 'book-lost':
-        this.markets.get(event.symbol)?.prices.onBookLost(event.detail);
-        break;
-      case 'trade':
-        this.markets.get(event.trade.symbol)?.onTrade(event.trade);
-        break;
-      case 'outcome':
-        this.requests.answer(event.commandId, event.outcome);
-        break;
-      case 'order':
-        this.markets.get(event.report.symbol)?.records.onReport(event.report);
-        break;
-      case 'fill':
-        this.markets.get(event.fill.symbol)?.records.onFill(event.fill);
-        break;
-      case 'fee':
-        this.markets.get(event.symbol)?.records.holdings.correctFee(event.fillId, event.fee);
-        break;
-      case 'link':
-        this.linkUp = event.up;
-        this.reconciler.onStreamBroken();
-        this.notify({ type: 'link', up: event.up, detail: event.detail });
-        break;
-      case 'resync':
-        this.reconciler.onStreamBroken();
-        break;
-      case 'alert':
-        this.alert(event);
-        break;
-      case 'margin':
-        this.funds.onMargin(event);
-        break;
-      case 'credit':
-        this.funds.onCredit(event.lines);
-        break;
-      case 'leverage':
-        this.markets.get(event.symbol)?.prices.onLeverage(event);
-        break;
-      case 'ticker':
-        this.markets.get(event.symbol)?.prices.onTicker(event);
-        break;
-      case 'funding':
-        this.markets.get(event.payment.symbol)?.records.holdings.bookFunding(event.payment);
-        break;
-      default:
-        event satisfies never;
+    const { markets, funds } = this;
+    if (event.type === 'book') markets.get(event.symbol)?.prices.onBook(event);
+    else if (event.type === 'book-confirmed') markets.get(event.symbol)?.prices.feed.confirm();
+    else if (event.type === 'book-lost') markets.get(event.symbol)?.prices.onBookLost(event.detail);
+    else if (event.type === 'trade') markets.get(event.trade.symbol)?.onTrade(event.trade);
+    else if (event.type === 'ticker') markets.get(event.symbol)?.prices.onTicker(event);
+    else if (event.type === 'leverage') markets.get(event.symbol)?.prices.onLeverage(event);
+    else if (event.type === 'outcome') this.requests.answer(event.commandId, event.outcome);
+    else if (event.type === 'order') markets.get(event.report.symbol)?.records.onReport(event.report);
+    else if (event.type === 'fill') markets.get(event.fill.symbol)?.records.onFill(event.fill);
+    else if (event.type === 'fee') markets.get(event.symbol)?.records.holdings.correctFee(event);
+    else if (event.type === 'funding') funds.onPayment(event.payment);
+    else if (event.type === 'margin') funds.onMargin(event);
+    else if (event.type === 'credit') funds.onCredit(event.lines);
+    else if (event.type === 'alert') this.alert(event);
+    else if (event.type === 'resync') this.reconciler.onStreamBroken();
+    else {
+      this.linkUp = event.up;
+      this.reconciler.onStreamBroken();
+      this.notify(event);
     }
   }
 
@@ -128,8 +95,7 @@ export class Account implements AccountLink {
   }
 
   onQueryAnswered(query: Query, result: object): void {
-    const error = result instanceof Error ? result.message : undefined;
-    this.notify({ type: 'query', query, error });
+    this.notify({ type: 'query', query, error: result instanceof Error ? result.message : undefined });
   }
 
   notify(notice: AccountNotice): void {
@@ -156,13 +122,8 @@ export class Account implements AccountLink {
   }
 
   status(): AccountStatus {
-    return {
-      id: this.id,
-      linkUp: this.linkUp,
-      backingOff: this.budget.backingOff,
-      budget: this.budget.gauges(),
-      ...this.funds.status(),
-    };
+    const { id, linkUp, budget, funds } = this;
+    return { id, linkUp, backingOff: budget.backingOff, budget: budget.gauges(), ...funds.status() };
   }
 
   private alert({ symbol, detail, pauseMs }: AlertEvent): void {

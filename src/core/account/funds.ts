@@ -4,7 +4,7 @@ import { FUNDING_OVERLAP_MS } from '../position/funding-log.js';
 import type { MarginSettings } from '../settings.js';
 import type { AccountStatus } from '../status.js';
 import type { Balance } from '../strategy.js';
-import type { CreditLine, MarginEvent } from '../venue/index.js';
+import type { CreditLine, FundingPayment, MarginEvent } from '../venue/index.js';
 import { creditWarnings } from './credit.js';
 import { Margin } from './margin.js';
 import type { Pool } from './shares.js';
@@ -43,6 +43,10 @@ export class Funds {
 
   onCredit(lines: readonly CreditLine[]): void {
     this.credit = lines;
+  }
+
+  onPayment(payment: FundingPayment): void {
+    this.markets.get(payment.symbol)?.records.holdings.bookFunding(payment);
   }
 
   get readingFunding(): boolean {

@@ -145,7 +145,7 @@ export class Market {
     const { reason, detail } = outcome;
     this.planner.onRefusal(issued.step, reason, detail, this.account.clock.monotonicMs());
     if (ABOUT_RULES.includes(reason)) this.account.port.refreshRules(this.settings.symbol);
-    this.breakers.onRefusal(outcome, issued.order.intent, this.settings.risk);
+    this.breakers.onRefusal(outcome, issued.order.intent === 'quote', this.settings.risk);
     this.invalidate('quotes');
   }
 

@@ -38,7 +38,8 @@ export const Rank = { risk: 0, aggressive: 1, nearTouch: 2, rest: 3 } as const;
 export type Rank = (typeof Rank)[keyof typeof Rank];
 
 /** One request's worth of progress from what rests toward the targets. */
-export type Step = PlaceStep | AmendStep | CancelStep;
+export type Step = PricedStep | CancelStep;
+export type PricedStep = PlaceStep | AmendStep;
 
 interface StepBase {
   readonly side: Side;

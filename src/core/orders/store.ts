@@ -2,7 +2,7 @@ import type { Clock } from '../clock.js';
 import { type Qty, qtyToNumber, signOf } from '../units/index.js';
 import type { Side } from '../venue/index.js';
 import { applyEvent, type OrderEvent } from './events.js';
-import type { Order, Reason } from './order.js';
+import { Order, type Origin, type Reason, type Terms } from './order.js';
 
 /** Closed orders are kept, so that late news of one is not taken for a stray. */
 const MAX_CLOSED = 128;
@@ -60,6 +60,14 @@ export class OrderStore {
     return order;
   }
 
+  /** Adds the order that an amend puts in the place of another. It carries on the same quote. */
+  replace(origin: Origin, clientId: string, terms: Terms): Order {
+    const { side, quote } = origin.order;
+    const next = this.add(new Order(clientId, side, 'quote', terms, this.clock.monotonicMs(), quote));
+    this.apply(next, { type: 'replacing', origin });
+    return next;
+  }
+
   /** Changes an order, and lets go of it once it is over. */
   apply(order: Order, event: OrderEvent): void {
     const news = applyEvent(order, event, this.clock.monotonicMs(), this.revision + 1);
@@ -107,16 +115,12 @@ export class OrderStore {
   }
 
   exposure(side: Side): Qty {
-    let total = 0n;
-    for (const order of this[side]) total += order.exposure;
-    return total;
+    return this[side].reduce((total, order) => total + order.exposure, 0n);
   }
 
   /** How many orders the venue may count on this side. */
   count(side: Side): number {
-    let count = 0;
-    for (const order of this[side]) if (order.counted) count++;
-    return count;
+    return this[side].reduce((count, order) => count + Number(order.counted), 0);
   }
 
   /**
@@ -165,7 +169,7 @@ export class OrderStore {
     if (index < 0) return;
     orders.splice(index, 1);
     if (order.venueId !== undefined) this.closedIds.push(order.venueId);
-    if (this.closedIds.length > MAX_CLOSED) this.forgetOldest();
+    this.forgetOldest();
   }
 
   private forgetOldest(): void {

@@ -1,5 +1,6 @@
 import type { Clock } from '../clock.js';
 import { retryDelayMs } from '../retry.js';
+import type { SavedOrder } from '../saved.js';
 import { parseQty, type Qty } from '../units/index.js';
 import type { Fill, OrderReport, Outcome } from '../venue/index.js';
 import type { Issued } from './commands.js';
@@ -72,17 +73,11 @@ export class OrderTracker {
   }
 
   /** Takes in an order of ours that we did not know, to cancel it. `booked` of it is in the position. */
-  adopt(
-    known: Pick<OrderReport, 'clientId' | 'side' | 'price' | 'size'> & { venueId?: string | undefined },
-    booked: Qty,
-    ageMs = 0,
-  ): Order {
-    const terms = { price: known.price, size: parseQty(known.size) };
-    const order = this.store.add(
-      new Order(known.clientId, known.side, 'quote', terms, this.clock.monotonicMs() - ageMs),
-    );
+  adopt({ clientId, venueId, side, price, size }: OrderReport | SavedOrder, booked: Qty, ageMs = 0): Order {
+    const terms = { price, size: parseQty(size) };
+    const order = this.store.add(new Order(clientId, side, 'quote', terms, this.clock.monotonicMs() - ageMs));
     this.store.retire(order, 'stray');
-    if (known.venueId !== undefined) this.name(order, known.venueId);
+    if (venueId !== undefined) this.name(order, venueId);
     if (booked > order.booked) this.store.apply(order, { type: 'fill-booked', size: booked - order.booked });
     return order;
   }
@@ -136,11 +131,10 @@ export class OrderTracker {
 
   /** If an amend may have ended the order, what could come back counts until a lookup has ruled it out. */
   private end(order: Order): void {
-    const { amend, clientId, side, quote, retired } = order;
+    const { amend, clientId, retired } = order;
     this.close(order);
     if (!amend?.mayReissue || order.open === 0n) return;
-    const next = this.store.add(new Order(clientId, side, 'quote', amend, this.clock.monotonicMs(), quote));
-    this.store.apply(next, { type: 'replacing', origin: { order, ceiling: amend.ceiling } });
+    const next = this.store.replace({ order, ceiling: amend.ceiling }, clientId, amend);
     if (retired) this.store.retire(next, retired);
     this.doubt(next, GRACE_MS);
   }

@@ -1,7 +1,14 @@
 import { type Clock, dayOf } from '../clock.js';
 import type { SavedAdoption, SavedMarket } from '../saved.js';
 import { formatQty, parseQty, type Qty, signed } from '../units/index.js';
-import type { DecimalText, Fill, FundingPayment, Instrument, PositionReport } from '../venue/index.js';
+import type {
+  DecimalText,
+  FeeEvent,
+  Fill,
+  FundingPayment,
+  Instrument,
+  PositionReport,
+} from '../venue/index.js';
 import { PositionCheck } from './check.js';
 import { FillLog } from './fill-log.js';
 import { FundingLog } from './funding-log.js';
@@ -25,9 +32,7 @@ export type PositionNotice =
       readonly position: DecimalText;
     };
 
-interface Adoption extends Omit<SavedAdoption, 'difference'> {
-  readonly difference: Qty;
-}
+type Adoption = Omit<SavedAdoption, 'difference'> & { readonly difference: Qty };
 
 /** A market's position: what the venue held at first, and each fill since, once. */
 export class Holdings {
@@ -75,7 +80,7 @@ export class Holdings {
     this.notify({ type: 'funding', payment });
   }
 
-  correctFee(fillId: string, fee: DecimalText): void {
+  correctFee({ fillId, fee }: FeeEvent): void {
     const booked = this.fills.replaceFee(fillId, fee);
     if (booked === undefined || booked === fee) return;
     this.ledger.charge(new Money(fee).minus(booked));
@@ -96,8 +101,12 @@ export class Holdings {
 
   /** The venue is the truth. The difference is booked as a trade at `price`, so P&L does not jump. */
   adopt(adoption: Adoption): void {
+    const { difference, price, cause } = adoption;
     this.adopted = adoption;
-    this.shift(adoption);
+    this.ledger.trade(difference, price);
+    this.check.reset();
+    const position = formatQty(this.position);
+    this.notify({ type: 'position', cause, difference: formatQty(difference), position });
   }
 
   /** A fill that is listed late may be what was adopted. If so, this takes that back, and returns the reversal. */
@@ -106,8 +115,8 @@ export class Holdings {
     const amount = parseQty(size);
     if (!adopted || timeMs > adopted.takenAtMs || signed(side, adopted.difference) < amount) return undefined;
     const reversal = { ...adopted, difference: -signed(side, amount) };
+    this.adopt(reversal);
     this.adopted = { ...adopted, difference: adopted.difference + reversal.difference };
-    this.shift(reversal);
     return reversal;
   }
 
@@ -119,12 +128,5 @@ export class Holdings {
       funding: funding.save(),
       ...(adopted && { adopted: { ...adopted, difference: formatQty(adopted.difference) } }),
     };
-  }
-
-  private shift({ difference, price, cause }: Adoption): void {
-    this.ledger.trade(difference, price);
-    this.check.reset();
-    const position = formatQty(this.position);
-    this.notify({ type: 'position', cause, difference: formatQty(difference), position });
   }
 }

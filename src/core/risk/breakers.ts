@@ -1,7 +1,7 @@
 import type { Clock } from '../clock.js';
 import type { Hold } from '../hold.js';
 import type { RateCeiling, RiskSettings } from '../settings.js';
-import type { RejectReason } from '../venue/index.js';
+import type { Rejection } from '../venue/index.js';
 
 const JUMP_WINDOW_MS = 1000;
 /** After a jump, the price has to hold for this long before a position is closed at it. */
@@ -44,13 +44,8 @@ export class Breakers {
   }
 
   /** Only refusals with no known cure count. A hedge that finds nothing at its price is no fault. */
-  onRefusal(
-    { reason, detail: why }: { reason: RejectReason; detail: string },
-    intent: 'quote' | 'take',
-    { maxRejects, pauseMs }: RiskSettings,
-  ): void {
-    const counts =
-      reason === 'expired' || reason === 'not-authorised' || (reason === 'other' && intent === 'quote');
+  onRefusal({ reason, detail: why }: Rejection, quote: boolean, { maxRejects, pauseMs }: RiskSettings): void {
+    const counts = reason === 'expired' || reason === 'not-authorised' || (reason === 'other' && quote);
     if (!counts || !this.reached(this.rejects, maxRejects)) return;
     const detail = `${maxRejects.count} requests refused within ${maxRejects.intervalMs} ms, the last: ${why}`;
     this.trip({ code: 'too-many-rejects', detail }, pauseMs);

@@ -1,6 +1,6 @@
 import { amendCeiling } from '../orders/commands.js';
 import type { Order } from '../orders/order.js';
-import type { AmendStep, PlaceStep, Room, Verdict } from '../orders/step.js';
+import type { AmendStep, PlaceStep, PricedStep, Room, Verdict } from '../orders/step.js';
 import type { OrderStore } from '../orders/store.js';
 import { type Grid, opposite, type Qty, signOf } from '../units/index.js';
 import type { Dialect, Side } from '../venue/index.js';
@@ -23,18 +23,14 @@ export interface Rules {
 }
 
 /** What the targets on one side are cut to. `hedge` is the hedge that is due on this market. */
-export function roomForQuotes(
-  side: Side,
-  hedge: PlaceStep | undefined,
-  exposure: Exposure,
-  { limits, grid, dialect }: Rules,
-): Room {
+export function roomForQuotes(side: Side, hedge: PlaceStep | undefined, stake: Exposure, rules: Rules): Room {
+  const { limits, grid, dialect } = rules;
   // A hedge would trade with our own quotes on the side that it takes from, and needs room on its own.
   const inTheWay = hedge?.side === opposite(side);
   const kept = hedge?.side === side ? hedge.target : { size: 0n, price: 0 };
   const perSymbol = Math.floor((grid.instrument.maxOrders ?? Number.POSITIVE_INFINITY) / 2);
   return {
-    size: inTheWay ? 0n : exposure.room(side, 'quote') - kept.size,
+    size: inTheWay ? 0n : stake.room(side, 'quote') - kept.size,
     notional: limits.maxOpenNotional && limits.maxOpenNotional - grid.notional(kept.size, kept.price),
     orders: Math.min(perSymbol, dialect.maxOrdersPerSide ?? perSymbol),
     orderSize: limits.maxOrderSize,
@@ -48,7 +44,7 @@ export function roomForQuotes(
  * `fair` is undefined while the market may not trade.
  */
 export function checkStep(
-  step: PlaceStep | AmendStep,
+  step: PricedStep,
   fair: number | undefined,
   exposure: Exposure,
   rules: Rules,
@@ -84,24 +80,17 @@ function crossesOwnOrder(side: Side, price: number, orders: OrderStore): boolean
   );
 }
 
-function atCap(
-  { side, intent }: PlaceStep,
-  { orders, accountOrders }: Exposure,
-  { dialect, grid }: Rules,
-): boolean {
+function atCap({ side, intent }: PlaceStep, { orders, accountOrders }: Exposure, rules: Rules): boolean {
   if (intent === 'take') return orders.hedging;
-  const { maxOrdersPerSide = Number.POSITIVE_INFINITY, maxOrders } = dialect;
-  const { maxOrders: perSymbol = Number.POSITIVE_INFINITY } = grid.instrument;
+  const { maxOrdersPerSide = Number.POSITIVE_INFINITY, maxOrders } = rules.dialect;
+  const { maxOrders: perSymbol = Number.POSITIVE_INFINITY } = rules.grid.instrument;
   if (orders.count(side) >= maxOrdersPerSide || orders.count('bid') + orders.count('ask') >= perSymbol)
     return true;
   return maxOrders !== undefined && accountOrders() >= maxOrders;
 }
 
-function exceedsExposure(
-  step: PlaceStep | AmendStep,
-  { orders, room }: Exposure,
-  { limits, grid, dialect }: Rules,
-): boolean {
+function exceedsExposure(step: PricedStep, { orders, room }: Exposure, rules: Rules): boolean {
+  const { limits, grid, dialect } = rules;
   const { side, target } = step;
   const placing = step.action === 'place';
   const added = placing
@@ -109,11 +98,8 @@ function exceedsExposure(
     : amendCeiling(dialect.amend, step.order, target.size) - step.order.size;
   if (added <= 0n) return false;
   if (orders.exposure(side) + added > room(side, placing ? step.intent : 'quote')) return true;
-  const { maxOpenNotional } = limits;
-  return (
-    maxOpenNotional !== undefined &&
-    openNotional(orders[side], grid) + grid.notional(added, target.price) > maxOpenNotional
-  );
+  if (limits.maxOpenNotional === undefined) return false;
+  return openNotional(orders[side], grid) + grid.notional(added, target.price) > limits.maxOpenNotional;
 }
 
 function openNotional(orders: readonly Order[], grid: Grid): number {

@@ -13,11 +13,11 @@ export interface Take {
   readonly fair: number;
 }
 
+const AT_ONCE = { action: 'place', intent: 'take', continues: false, rank: Rank.risk, turn: 0 } as const;
+
 /** An order that trades at once, cut to the limits so that the gate passes it. One below the minimum waits. */
-export function takeOrder(
-  { reason, side, touch, slippageBps, fair, ...take }: Take,
-  { grid, limits }: Pick<Rules, 'grid' | 'limits'>,
-): PlaceStep | undefined {
+export function takeOrder(take: Take, { grid, limits }: Omit<Rules, 'dialect'>): PlaceStep | undefined {
+  const { reason, side, touch, slippageBps, fair } = take;
   const past = (price: number, bps: number): number => price * (1 + (signOf(side) * bps) / 10_000);
   const capped = grid.round(side, past(touch, slippageBps));
   const furthest = grid.shortOf(side, past(fair, limits.maxDistanceBps));
@@ -28,15 +28,5 @@ export function takeOrder(
   if (limits.maxOpenNotional !== undefined)
     wanted = minQty(wanted, grid.sizeWorth(limits.maxOpenNotional, price));
   const target = { ticks, price, size: grid.fit(wanted, price), level: -1 };
-  if (target.size === 0n) return undefined;
-  return {
-    action: 'place',
-    intent: 'take',
-    continues: false,
-    side,
-    target,
-    reason,
-    rank: Rank.risk,
-    turn: 0,
-  };
+  return target.size === 0n ? undefined : { ...AT_ONCE, side, target, reason };
 }

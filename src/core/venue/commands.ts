@@ -45,11 +45,13 @@ export type Outcome =
   /** Received, which proves no more than that. `venueId` names the placed or replacing order. */
   | { readonly kind: 'accepted'; readonly venueId?: string | undefined }
   /** The command placed nothing. After an amend or a cancel the core checks on the old order. */
-  | { readonly kind: 'refused'; readonly reason: RejectReason; readonly detail: string }
+  | ({ readonly kind: 'refused' } & Rejection)
   /** An amend removed the old order and nothing took its place. */
-  | { readonly kind: 'removed'; readonly reason: RejectReason; readonly detail: string }
+  | ({ readonly kind: 'removed' } & Rejection)
   /** It may or may not have taken effect. Only a query can tell. */
   | { readonly kind: 'unknown'; readonly detail: string };
+
+export type Rejection = Readonly<{ reason: RejectReason; detail: string }>;
 
 /** Each reason says how much the refusal holds back, so an adapter picks the narrowest that is true. */
 export type RejectReason =

@@ -5,7 +5,8 @@ export type FundsEvent =
   | MarginEvent
   | LeverageEvent
   | TickerEvent
-  | CreditEvent
+  /** Every counterparty of an account that trades on credit. Each event replaces the last. */
+  | { readonly type: 'credit'; readonly lines: readonly CreditLine[] }
   | { readonly type: 'funding'; readonly payment: FundingPayment };
 
 /**
@@ -53,12 +54,6 @@ export interface FundingRate {
   readonly intervalMs: number;
   /** Unix time of the payment. Absent where funding accrues continuously. */
   readonly dueAtMs?: number | undefined;
-}
-
-/** Every counterparty of an account that trades on credit. Each event replaces the last. */
-export interface CreditEvent {
-  readonly type: 'credit';
-  readonly lines: readonly CreditLine[];
 }
 
 export interface CreditLine {

@@ -36,10 +36,6 @@ export interface Instrument {
 }
 
 /** The currency of a market's P&L and fees. */
-export function settlementCurrency({
-  kind,
-  base,
-  quote,
-}: Pick<Instrument, 'kind' | 'base' | 'quote'>): string {
-  return kind === 'inverse' ? base : quote;
+export function settlementCurrency(market: Pick<Instrument, 'kind' | 'base' | 'quote'>): string {
+  return market.kind === 'inverse' ? market.base : market.quote;
 }
