@@ -11,24 +11,12 @@ import type { Observer } from './notice.js';
 import type { VenuePort } from './port.js';
 import { DEFAULT_SLIPPAGE_BPS } from './risk/flatten.js';
 import type { Archive, SavedMarket } from './saved.js';
-import {
-  type AccountSettings,
-  isTraded,
-  type LossAction,
-  type MarketSettings,
-  type PortfolioSettings,
-} from './settings.js';
+import { type AccountSettings, isTraded, type LossAction, type MarketSettings } from './settings.js';
 import type { PortfolioStatus } from './status.js';
 import type { Dialect, Instrument } from './venue/index.js';
 
 /** Timeouts, staleness and loss limits are checked this often. */
 const TICK_MS = 100;
-
-export interface EngineParts {
-  readonly clock: Clock;
-  readonly observe: Observer;
-  readonly archive?: Archive | undefined;
-}
 
 /**
  * The core: events and a clock go in, commands come out. It is synchronous and deterministic, so live
@@ -50,7 +38,7 @@ export class Engine implements Surroundings {
   private unchecked: readonly MarketSettings[] = [];
   private tickAtMs: number | undefined;
 
-  constructor(private readonly parts: EngineParts) {
+  constructor(private readonly parts: Readonly<{ clock: Clock; observe: Observer; archive?: Archive }>) {
     this.archive = parts.archive;
     this.portfolio = new Portfolio(parts.clock, this.markets);
   }
@@ -69,10 +57,7 @@ export class Engine implements Surroundings {
   }
 
   /** Takes every configured market. One that is dropped cancels its orders, and then leaves. */
-  configure(
-    configured: readonly MarketSettings[],
-    limits: PortfolioSettings = this.portfolio.settings,
-  ): void {
+  configure(configured: readonly MarketSettings[], limits = this.portfolio.settings): void {
     this.configured = configured;
     this.portfolio.configure(limits, this.unstarted, this.archive);
     for (const [id, market] of this.markets) {
@@ -249,10 +234,8 @@ export class Engine implements Surroundings {
     const outlets = new Set(startable.map(({ hedge }) => hedge?.market));
     const leftOut = ({ id, hedge }: MarketSettings): boolean =>
       this.withoutRules.has(id) && !!hedge && outlets.has(hedge.market);
-    Hedge.link(
-      this.configured.filter((settings) => !leftOut(settings)),
-      this.hedges,
-    );
+    const linked = this.configured.filter((settings) => !leftOut(settings));
+    Hedge.link(linked, this.hedges);
   }
 
   private remove(market: Market): void {

@@ -30,11 +30,7 @@ export class Portfolio {
     private readonly markets: ReadonlyMap<string, Market>,
   ) {}
 
-  configure(
-    settings: PortfolioSettings,
-    unstarted: readonly MarketSettings[],
-    archive: Archive | undefined,
-  ): void {
+  configure(settings: PortfolioSettings, unstarted: readonly MarketSettings[], archive?: Archive): void {
     this.settings = settings;
     if (settings.maxDailyLoss === undefined) this.restartDay();
     else {

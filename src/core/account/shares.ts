@@ -33,16 +33,15 @@ export function worstPosition({ position, bid, ask }: Stake): number {
  * deepest give way. Returns a share for each market that cannot have all that it wants.
  */
 export function deal(markets: Iterable<Market>, all: readonly Pool[]): Map<Market, Share> {
-  const pools = all.filter((pool) => !isAmple(pool));
+  const pools = all.filter((pool) => !isAmple(pool)).map((pool) => ({ ...pool, left: pool.size }));
   if (pools.length === 0) return new Map();
-  const left = new Map(pools.map((pool) => [pool, pool.size]));
   const hands = [...markets].map((market) => {
     const stake: Stake = { position: positionOf(market), bid: 0, ask: 0, orders: 0 };
     const drawn = pools.flatMap((pool) => {
       const cost = pool.costs.get(market);
       return cost ? [{ pool, cost }] : [];
     });
-    for (const { pool, cost } of drawn) left.set(pool, (left.get(pool) ?? 0) - cost(stake));
+    for (const { pool, cost } of drawn) pool.left -= cost(stake);
     return { market, drawn, stake, share: { bid: 0, ask: 0, why: '' } };
   });
 
@@ -59,14 +58,14 @@ export function deal(markets: Iterable<Market>, all: readonly Pool[]): Map<Marke
         const shrinks = stake[side] < closable && next[side] <= 2 * closable;
         const spare = level < (market.quoter.share?.[side] ?? Number.POSITIVE_INFINITY) ? 0 : SPARE_TO_GROW;
         const short = drawn.find(({ pool, cost }) => {
-          const room = (left.get(pool) ?? 0) - (pool.priced ? spare * pool.size : 0);
+          const room = pool.left - (pool.priced ? spare * pool.size : 0);
           return cost(next) - cost(stake) > Math.max(0, room) && !(pool.priced && shrinks);
         });
         if (short) {
           share.why = short.pool.why;
           continue;
         }
-        for (const { pool, cost } of drawn) left.set(pool, (left.get(pool) ?? 0) - cost(next) + cost(stake));
+        for (const { pool, cost } of drawn) pool.left = pool.left - cost(next) + cost(stake);
         hand.stake = next;
         share[side]++;
         dealt = true;

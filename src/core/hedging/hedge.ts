@@ -1,26 +1,15 @@
 import type { Hedging } from '../market/hedging.js';
 import type { Market } from '../market/market.js';
 import type { PlaceStep } from '../orders/step.js';
-import { worth } from '../position/ledger.js';
-import type { Pnls } from '../risk/loss-limits.js';
+import type { PnlReading, Valuation } from '../risk/loss-limits.js';
 import { takeOrder } from '../risk/take.js';
 import type { Formation, SavedMarket } from '../saved.js';
 import type { MarketSettings } from '../settings.js';
-import {
-  absQty,
-  formatQty,
-  maxQty,
-  minQty,
-  opposite,
-  parseQty,
-  type Qty,
-  qtyFromDecimal,
-  signed,
-} from '../units/index.js';
+import { absQty, formatQty, maxQty, minQty, opposite, parseQty, type Qty, signed } from '../units/index.js';
 import type { Side } from '../venue/index.js';
 import { Membership, sameStamp } from './membership.js';
-import { convert, legPnl } from './pnl.js';
-import { differentAssets, fromBase, toBase } from './sizes.js';
+import { groupPnl } from './pnl.js';
+import { differentAssets, fromBase, toBase, tradedInBase } from './sizes.js';
 
 /**
  * A market's part in hedging. A hedge market (the outlet) and the markets hedged on it (its sources) form a
@@ -32,7 +21,7 @@ export class Hedge implements Hedging {
   private outlet: Hedge | undefined;
   private sources: readonly Hedge[] = [];
   /** Every market that the config puts in the group, this one too, by id. Undefined until it has started. */
-  private group: ReadonlyMap<string, Hedge | undefined> = new Map();
+  private group: ReadonlyMap<string, Market | undefined> = new Map();
   private readonly membership: Membership;
   /** In the base asset. The outlet holds the group's, so a source can come and go. */
   private balance: Qty;
@@ -59,7 +48,7 @@ export class Hedge implements Hedging {
       const { id } = hedge.market.settings;
       const holder = outletOf(hedge) ?? id;
       const members = configured.filter((other) => (other.hedge?.market ?? other.id) === holder);
-      hedge.group = new Map(members.map((member) => [member.id, hedges.get(member.id)]));
+      hedge.group = new Map(members.map((member) => [member.id, hedges.get(member.id)?.market]));
       hedge.outlet = hedges.get(outletOf(hedge) ?? '');
       hedge.sources = outlets.has(id) ? running.filter((other) => outletOf(other) === id) : [];
       hedge.rejoin();
@@ -111,9 +100,8 @@ export class Hedge implements Hedging {
       sources.length > 0 ? fromBase(market, this.sourceLimits.reduce(minQty)) : market.limits.maxUnhedged;
     if (limit === undefined) return undefined;
     const outlet = sources.length > 0 ? this : this.outlet;
-    let claims = 0n;
-    for (const other of outlet ? [outlet, ...outlet.sources] : [])
-      if (other !== this) claims += other.claim(side);
+    const others = outlet ? [outlet, ...outlet.sources].filter((other) => other !== this) : [];
+    const claims = others.reduce((sum, other) => sum + other.claim(side), 0n);
     const claimed = fromBase(market, claims);
     const unhedged = signed(side, this.unhedged);
     if (!outlet?.ready) return -unhedged - claimed;
@@ -134,27 +122,16 @@ export class Hedge implements Hedging {
     const touch =
       levels(opposite(side), 1)[0]?.[0] ?? (market.grid.instrument.tradesOffBook ? fair : undefined);
     if (touch === undefined || fair === undefined) return undefined;
-    const slippageBps = Math.min(
-      ...sources.map((source) => source.market.settings.hedge?.maxSlippageBps ?? 0),
-    );
+    const slippageBps = Math.min(...sources.map(({ market }) => market.settings.hedge?.maxSlippageBps ?? 0));
     const size = minQty(absQty(this.unhedged), market.room(side, 'take'));
     return takeOrder({ reason: 'hedge', side, size, touch, slippageBps, fair }, market);
   }
 
-  pnls(kind: 'steady' | 'latest', price: number): Pnls {
-    const pnlOf = (leg: Hedge | undefined): number | undefined =>
-      leg && legPnl(leg.market, kind, this.market, price);
-    return new Map([...this.group].map(([id, leg]) => [id, pnlOf(leg)]));
+  pnl(at: Valuation): PnlReading {
+    return groupPnl(this.group, this.market, at);
   }
 
-  lateFunding(price: number): number {
-    return this.members.reduce(
-      (sum, leg) => sum + convert(leg.records.holdings.ledger.lateFunding, leg, price, this.market, price),
-      0,
-    );
-  }
-
-  groupPrices(): { steady: number; latest: number } | undefined {
+  groupPrices(): Valuation | undefined {
     if (!this.allCaughtUp) return undefined;
     for (const { prices, life } of [this.market, ...this.members]) {
       if (life.trading && prices.fair !== undefined && prices.steady.value !== undefined)
@@ -166,14 +143,11 @@ export class Hedge implements Hedging {
   onTraded(size: Qty, price: number): void {
     const { grid, life, control } = this.market;
     if (!this.inUse) return;
-    const amount = grid.instrument.kind === 'inverse' ? qtyFromDecimal(worth('inverse', size, price)) : size;
+    const amount = tradedInBase(grid, size, price);
     this.add(life.caughtUp ? amount : this.membership.onOldTrade(amount));
     if (!control.flattened) return;
     // The position that is being closed may never have been hedged. Hedging its close would open a new one.
-    const net = this.members.reduce(
-      (sum, member) => sum + toBase(member, member.records.holdings.position),
-      0n,
-    );
+    const net = this.members.reduce((sum, leg) => sum + toBase(leg, leg.records.holdings.position), 0n);
     const { balance } = this.outlet ?? this;
     this.add(maxQty(minQty(0n, net), minQty(balance, maxQty(0n, net))) - balance);
   }
@@ -192,11 +166,11 @@ export class Hedge implements Hedging {
   }
 
   private get members(): Market[] {
-    return [...this.group.values()].flatMap((member) => member?.market ?? []);
+    return [...this.group.values()].filter((member) => member !== undefined);
   }
 
   private get allCaughtUp(): boolean {
-    return [...this.group.values()].every((member) => member?.market.life.caughtUp);
+    return [...this.group.values()].every((member) => member?.life.caughtUp);
   }
 
   /** Whether this market is hedged, or takes hedges. */

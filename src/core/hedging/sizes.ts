@@ -1,4 +1,5 @@
-import { type Grid, type Qty, qtyFromNumber, qtyToNumber } from '../units/index.js';
+import { worth } from '../position/ledger.js';
+import { type Grid, type Qty, qtyFromDecimal, qtyFromNumber, qtyToNumber } from '../units/index.js';
 
 /** Wide enough for one asset in dollars, euros or pounds. */
 const MAX_PRICE_RATIO = 1.5;
@@ -11,6 +12,10 @@ interface Priced {
 /** From a market's size unit to the base asset. */
 export function toBase({ grid, mark }: Priced, size: Qty): Qty {
   return grid.instrument.kind === 'inverse' && mark ? qtyFromNumber(qtyToNumber(size) / mark) : size;
+}
+
+export function tradedInBase(grid: Grid, size: Qty, price: number): Qty {
+  return grid.instrument.kind === 'inverse' ? qtyFromDecimal(worth('inverse', size, price)) : size;
 }
 
 export function fromBase({ grid, mark }: Priced, amount: Qty): Qty {

@@ -1,5 +1,5 @@
 import type { PlaceStep } from '../orders/step.js';
-import type { Pnls } from '../risk/loss-limits.js';
+import type { PnlReading, Valuation } from '../risk/loss-limits.js';
 import type { SavedMarket } from '../saved.js';
 import type { Qty } from '../units/index.js';
 import type { Side } from '../venue/index.js';
@@ -22,12 +22,10 @@ export interface Hedging {
   room(side: Side): Qty | undefined;
   /** The hedge that is due on this market. */
   order(): PlaceStep | undefined;
-  /** Each member's P&L in this market's currency. A member without a price of that `kind` is valued at `price`. */
-  pnls(kind: 'steady' | 'latest', price: number): Pnls;
-  /** The group's funding that was booked on a later day than its own, in this market's currency. */
-  lateFunding(price: number): number;
+  /** The group's P&L in this market's currency. A member without a price is valued `at` this market's. */
+  pnl(at: Valuation): PnlReading;
   /** The prices of a member that is trading, this market first. Undefined until all members have caught up. */
-  groupPrices(): { readonly steady: number; readonly latest: number } | undefined;
+  groupPrices(): Valuation | undefined;
   onTraded(size: Qty, price: number): void;
   /** This market cannot trade, so it takes no hedges. */
   onHeld(): void;

@@ -9,9 +9,7 @@ const MAX_ORDERS_PER_LOOKUP = 32;
 const INHERITED_AGE_MS = 86_400_000;
 
 /** An order as it stood when it was looked up. */
-interface Asked extends Pick<Order, 'phase' | 'venueId'> {
-  readonly order: Order;
-}
+type Asked = Pick<Order, 'phase' | 'venueId'> & { readonly order: Order };
 
 /** Settles orders whose state is unknown by asking the venue, one lookup at a time. */
 export class Lookups {

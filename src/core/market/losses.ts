@@ -75,11 +75,7 @@ export class Losses {
       this.group.skip();
       return;
     }
-    const reading = {
-      steady: hedging.pnls('steady', steady.value),
-      latest: hedging.pnls('latest', fair),
-      late: hedging.lateFunding(fair),
-    };
+    const reading = hedging.pnl({ steady: steady.value, latest: fair });
     const breach = this.group.check(reading, this.clock.wallMs(), settings.risk);
     if (!breach) return;
     const { onLossLimit } = settings.risk;

@@ -7,9 +7,9 @@ export type Pnls = ReadonlyMap<string, number | undefined>;
 type Parts = NonNullable<SavedLoss['parts']>;
 
 /** Steady prices trail a real move, and the latest may be a spike. A loss or a peak counts as far as both show it. */
-export interface PnlReading {
-  readonly steady: Pnls;
-  readonly latest: Pnls;
+export type Valuation = Readonly<Record<'steady' | 'latest', number>>;
+
+export interface PnlReading extends Readonly<Record<keyof Valuation, Pnls>> {
   /** Funding that both leave out, because it belongs to an earlier day. It counts toward a drawdown. */
   readonly late: number;
 }
@@ -35,11 +35,8 @@ export class LossLimits {
   }
 
   /** Returns the breach in words, if there is one. */
-  check(
-    { steady, latest, late }: PnlReading,
-    wallMs: number,
-    risk: Pick<RiskSettings, 'maxDailyLoss' | 'maxDrawdown'>,
-  ): string | undefined {
+  check(reading: PnlReading, wallMs: number, risk: Partial<RiskSettings>): string | undefined {
+    const { steady, latest, late } = reading;
     const isMissing = (id: string): boolean => steady.has(id) && steady.get(id) === undefined;
     this.awaited = Object.keys(this.marks?.parts ?? {}).find(isMissing);
     if (this.awaited !== undefined) return undefined;
