@@ -58,9 +58,7 @@ export interface FairPriceSettings {
   /** The market whose book gives the price, where it is not this one. */
   readonly market?: string | undefined;
   /** How far this market trades above that one: fixed by `bps`, or else tracked. */
-  readonly basis?:
-    | { readonly bps?: number | undefined; readonly halfLifeMs?: number | undefined }
-    | undefined;
+  readonly basis?: Readonly<{ bps?: number; halfLifeMs?: number }>;
   /** How far the price moves up when all the size at the touch is on the bid. */
   readonly imbalanceBps?: number | undefined;
 }

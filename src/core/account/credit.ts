@@ -1,6 +1,8 @@
 import type { CreditLine } from '../venue/index.js';
 
 const NEARLY_USED = 0.8;
+const NONE_LEFT =
+  'nobody can trade with us: every credit limit is used up or turned off; settle, or raise one';
 
 /** The venue tells a maker nothing when a limit is used up: its orders rest, hidden from that counterparty. */
 export function creditWarnings(lines: readonly CreditLine[]): Map<string, string> {
@@ -8,16 +10,9 @@ export function creditWarnings(lines: readonly CreditLine[]): Map<string, string
   for (const { counterparty, enabled, limit } of lines) {
     if (!enabled || !limit || limit.used < NEARLY_USED * limit.size) continue;
     const used = `${Math.round(limit.used)} of ${Math.round(limit.size)} ${limit.currency}`;
-    warnings.set(
-      `credit:${counterparty}`,
-      `the credit limit with counterparty ${counterparty} is nearly used: ${used}`,
-    );
+    const detail = `the credit limit with counterparty ${counterparty} is nearly used: ${used}`;
+    warnings.set(`credit:${counterparty}`, detail);
   }
-  if (!lines.some(({ enabled, limit }) => enabled && (!limit || limit.used < limit.size))) {
-    warnings.set(
-      'credit',
-      'nobody can trade with us: every credit limit is used up or turned off; settle, or raise one',
-    );
-  }
-  return warnings;
+  const open = lines.some(({ enabled, limit }) => enabled && (!limit || limit.used < limit.size));
+  return open ? warnings : warnings.set('credit', NONE_LEFT);
 }

@@ -125,7 +125,6 @@ function marginPerUnit({ mark, grid, prices }: Market): number {
 
 /** The position, and the orders on each side beyond those that would close it. */
 function bothSides({ position, bid, ask }: Stake): number {
-  return (
-    Math.abs(position) + Math.max(0, bid + Math.min(0, position)) + Math.max(0, ask - Math.max(0, position))
-  );
+  const [long, short] = [Math.max(0, position), Math.max(0, -position)];
+  return long + short + Math.max(0, bid - short) + Math.max(0, ask - long);
 }

@@ -62,10 +62,7 @@ class WindowMeter implements Meter {
   }
 
   spend(amount: number, nowMs: number): void {
-    while (this.spent[0] !== undefined && this.spent[0].untilMs <= nowMs) {
-      this.total -= this.spent[0].amount;
-      this.spent.shift();
-    }
+    while (this.spent[0] && this.spent[0].untilMs <= nowMs) this.total -= this.spent.shift()?.amount ?? 0;
     // Fractional costs would otherwise leave rounding dust in the total for ever.
     if (this.spent.length === 0) this.total = 0;
     this.spent.push({ untilMs: nowMs + this.windowMs + STAMP_MARGIN_MS, amount });

@@ -25,9 +25,8 @@ export class Control {
   }
 
   get hold(): Hold | undefined {
-    return this.mode === 'halted' || this.mode === 'paused'
-      ? { code: this.mode, detail: this.why }
-      : undefined;
+    const { mode, why } = this;
+    return mode === 'halted' || mode === 'paused' ? { code: mode, detail: why } : undefined;
   }
 
   /** The attempt to get flat that is under way. */

@@ -22,10 +22,8 @@ export class Lookups {
   constructor(
     private readonly account: AccountLink,
     private readonly records: Records,
-    private readonly owner: {
-      readonly settings: { readonly symbol: string };
-      invalidate(what: 'quotes'): void;
-    },
+    private readonly symbol: string,
+    private readonly onAnswered: () => void,
   ) {}
 
   tick(nowMs: number): void {
@@ -47,16 +45,13 @@ export class Lookups {
     const { records } = this;
     const askedAt = records.orders.beginQuery();
     const asked = orders.map((order): Asked => ({ order, phase: order.phase, venueId: order.venueId }));
-    const refs: OrderRef[] = orders.map((order) => ({
-      clientId: order.clientId,
-      venueId: order.venueId,
-      replaces: order.origin?.order.venueId,
-      ageMs: askedAtMs - order.createdAtMs,
-    }));
+    const refs: OrderRef[] = [];
+    for (const { clientId, venueId, origin, createdAtMs } of orders)
+      refs.push({ clientId, venueId, replaces: origin?.order.venueId, ageMs: askedAtMs - createdAtMs });
     for (const clientId of inherited) refs.push({ clientId, ageMs: INHERITED_AGE_MS });
 
     this.asking = true;
-    this.account.port.lookup(this.owner.settings.symbol, refs, (result) => {
+    this.account.port.lookup(this.symbol, refs, (result) => {
       this.asking = false;
       this.account.onQueryAnswered('lookup', result);
       if (result instanceof Error) {
@@ -68,7 +63,7 @@ export class Lookups {
       this.conclude(asked, result, askedAt, askedAtMs);
       records.orders.endQuery(askedAt);
       for (const clientId of inherited) records.ids.claim(clientId);
-      this.owner.invalidate('quotes');
+      this.onAnswered();
     });
   }
 

@@ -43,9 +43,8 @@ export class Losses {
   /** Limits count the whole hedge group, so quoting waits until each member that they counted has started. */
   get hold(): Hold | undefined {
     const { awaited } = this.group;
-    return awaited === undefined
-      ? undefined
-      : { code: 'reconciling', detail: `its loss limits count ${awaited}, which is not running yet` };
+    if (awaited === undefined) return undefined;
+    return { code: 'reconciling', detail: `its loss limits count ${awaited}, which is not running yet` };
   }
 
   /** By this market alone, in its own currency. Negative for a gain. */

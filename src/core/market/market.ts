@@ -14,15 +14,8 @@ import type { MarketSettings } from '../settings.js';
 import type { MarketStatus } from '../status.js';
 import type { Strategy } from '../strategy.js';
 import { Grid, minQty, parseQty, type Qty, signed } from '../units/index.js';
-import {
-  ABOUT_RULES,
-  type Dialect,
-  type Fill,
-  type Instrument,
-  type Outcome,
-  type Side,
-  type Trade,
-} from '../venue/index.js';
+import { ABOUT_RULES } from '../venue/commands.js';
+import type { Dialect, Fill, Instrument, Outcome, Side, Trade } from '../venue/index.js';
 import type { AccountLink } from './account-link.js';
 import { Control } from './control.js';
 import { describeMarket } from './describe.js';
@@ -80,7 +73,7 @@ export class Market {
     this.control = new Control(saved?.mode, (notice) => this.notify(notice));
     this.records = new Records(account, this, saved, engine.archive);
     this.life = new Life(this.records);
-    this.lookups = new Lookups(account, this.records, this);
+    this.lookups = new Lookups(account, this.records, settings.symbol, () => this.invalidate('quotes'));
     this.prices = new Prices(account, this, this.records, (id) => engine.markets.get(id)?.prices);
     this.hedging = engine.hedgingFor(this, saved);
     this.breakers = new Breakers(account.clock);
@@ -284,12 +277,8 @@ export class Market {
   }
 
   save(): SavedMarket {
-    return {
-      mode: this.control.save(),
-      ...this.losses.save(),
-      ...this.records.save(this.life.clear),
-      ...this.hedging.save(),
-    };
+    const { control, losses, records, hedging } = this;
+    return { mode: control.save(), ...losses.save(), ...records.save(this.life.clear), ...hedging.save() };
   }
 
   notify(notice: MarketNotice): void {

@@ -65,9 +65,8 @@ export class Records {
 
   /** Whether an order must wait: for the last run's to be found, or for this run's state to be stored. */
   get recovering(): boolean {
-    return (
-      !this.archived || this.ids.inherited.size > 0 || this.account.clock.monotonicMs() < this.recoveredAtMs
-    );
+    if (!this.archived || this.ids.inherited.size > 0) return true;
+    return this.account.clock.monotonicMs() < this.recoveredAtMs;
   }
 
   /** After a crash, until the dead process's requests have all expired. */

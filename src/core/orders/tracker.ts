@@ -178,9 +178,8 @@ export class OrderTracker {
     if (changed) this.store.vacate(order);
     const amended = amend !== undefined && (changed || asAmended);
     this.store.apply(order, { type: amended ? 'amended' : 'updated', report });
-    if (amended) {
-      if (order.request?.action !== 'cancel') this.settle(order);
-    } else if (fresh && order.inDoubt && !order.request) {
+    if (amended && order.request?.action !== 'cancel') this.settle(order);
+    else if (fresh && order.inDoubt && !order.request) {
       // An amend that has not shown by now may still do so. Only a cancel makes the order certain.
       if (amend || order.next || order.intent === 'take') this.store.retire(order, 'unconfirmed');
       this.settle(order);

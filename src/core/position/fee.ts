@@ -6,13 +6,8 @@ import { Money, worth } from './ledger.js';
 const FEE_PLACES = 12;
 
 /** What a trade should cost by the market's published rates, for when the venue has not said. */
-export function estimateFee(
-  instrument: Instrument,
-  size: Qty,
-  price: Decimal.Value,
-  maker: boolean,
-): DecimalText {
-  const { kind, optionFee, makerFeeBps, takerFeeBps } = instrument;
+export function estimateFee(rules: Instrument, size: Qty, price: Decimal.Value, maker: boolean): DecimalText {
+  const { kind, optionFee, makerFeeBps, takerFeeBps } = rules;
   const value = worth(kind, size, price);
   const fee = optionFee
     ? Money.min(Money.mul(formatQty(size), optionFee.perUnit), value.times(optionFee.maxShareOfPremium))

@@ -87,15 +87,12 @@ export class Ledger {
   /** Realised and unrealised, after fees and with funding. It is a float for limits and displays, and is never booked. */
   pnl(mark: number): number {
     const size = qtyToNumber(this.position);
-    const value = this.kind === 'linear' ? size * mark : size / mark;
     this.cost ??= worth(this.kind, this.position, mark);
     const { cost, closed } = this.floats(this.cost);
-    return closed + (this.kind === 'linear' ? value - cost : cost - value);
+    return closed + (this.kind === 'linear' ? size * mark - cost : cost - size / mark);
   }
 
-  describe(
-    mark: number | undefined,
-  ): Record<'position' | 'realised' | 'unrealised' | 'fees' | 'funding', DecimalText> {
+  describe(mark?: number): Record<'position' | 'realised' | 'unrealised' | 'fees' | 'funding', DecimalText> {
     return {
       position: formatQty(this.position),
       realised: this.realised.toDecimalPlaces(12).toFixed(),
