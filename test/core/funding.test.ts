@@ -29,7 +29,7 @@ describe('funding', () => {
   });
 
   it('counts toward the daily loss', () => {
-    expect(pay(deskWith({ maxDailyLoss: '5' }), '-6').status().hold.detail).toMatch(/lost 6 today/);
+    expect(pay(deskWith({ maxDailyLoss: '5' }), '-6').status().hold.detail).toMatch(/lost 6 USD today/);
   });
 
   it.each([

@@ -32,6 +32,7 @@ describe('a drawdown limit', () => {
     const desk = long({ maxDrawdown: '100' });
     desk.book(980, 'a', book);
     expect(desk.pass(2000).status().mode).toBe('halted');
+    expect(desk.status().modeWhy).toMatch(/^P&L is [\d.]+ USD below its peak, over maxDrawdown of 100$/);
   });
 
   it('counts a sale that an order report has shown, before its fill arrives', () => {
@@ -59,7 +60,7 @@ describe('a daily limit counts what was lost over midnight', () => {
     desk.configure(markets({ maxDailyLoss: '200' }));
     desk.engine.setInstrument('a', instrument);
     desk.book(905);
-    expect(desk.pass(2000).status().hold.detail).toMatch(/lost 950 today/);
+    expect(desk.pass(2000).status().hold.detail).toMatch(/lost 950 USD today/);
   });
 
   it('while the book was lost', () => {

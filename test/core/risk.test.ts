@@ -53,7 +53,7 @@ describe('loss limits', () => {
     desk.move(993);
     expectPulled(desk.pass(1500), 'halted');
     desk.engine.setMode('a', 'paused', 'asked');
-    expect(desk.pass(20_000).status().hold.detail).toMatch(/lost 6 today/);
+    expect(desk.pass(20_000).status().hold.detail).toMatch(/lost 6 USD today/);
     desk.engine.setMode('a', 'quoting', 'asked');
     expect(desk.pass(500).open.size).toBe(6);
   });

@@ -4,6 +4,8 @@ import type { Limits } from '../risk/limits.js';
 import { LossLimits } from '../risk/loss-limits.js';
 import type { DayLoss, SavedMarket } from '../saved.js';
 import type { LossAction, MarketSettings, PortfolioSettings } from '../settings.js';
+import type { Grid } from '../units/index.js';
+import { settlementCurrency } from '../venue/index.js';
 import type { Control } from './control.js';
 import type { Hedging } from './hedging.js';
 import type { Life } from './life.js';
@@ -26,6 +28,7 @@ export class Losses {
     private readonly clock: Clock,
     private readonly parts: Readonly<{
       settings: MarketSettings;
+      grid: Grid;
       prices: Prices;
       records: Records;
       hedging: Hedging;
@@ -75,7 +78,8 @@ export class Losses {
       return;
     }
     const reading = hedging.pnl({ steady: steady.value, latest: fair });
-    const breach = this.group.check(reading, this.clock.wallMs(), settings.risk);
+    const currency = settlementCurrency(this.parts.grid.instrument);
+    const breach = this.group.check(reading, this.clock.wallMs(), settings.risk, currency);
     if (!breach) return;
     const { onLossLimit } = settings.risk;
     // Closing one leg of a hedge would leave the others open.

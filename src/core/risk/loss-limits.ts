@@ -34,8 +34,8 @@ export class LossLimits {
     return this.lost ?? marks.dayStartPnl - sum(Object.entries(marks.parts ?? {}));
   }
 
-  /** Returns the breach in words, if there is one. */
-  check(reading: PnlReading, wallMs: number, risk: Partial<RiskSettings>): string | undefined {
+  /** Returns the breach in words, if there is one. `unit` is the P&L's currency. */
+  check(reading: PnlReading, wallMs: number, risk: Partial<RiskSettings>, unit = ''): string | undefined {
     const { steady, latest, late } = reading;
     const isMissing = (id: string): boolean => steady.has(id) && steady.get(id) === undefined;
     this.awaited = Object.keys(this.marks?.parts ?? {}).find(isMissing);
@@ -57,11 +57,11 @@ export class LossLimits {
 
     this.lost = dayStartPnl - better;
     if (this.lost > Number(risk.maxDailyLoss ?? Number.POSITIVE_INFINITY)) {
-      return `lost ${Number(this.lost.toPrecision(6))} today, over maxDailyLoss of ${risk.maxDailyLoss}`;
+      return `lost ${Number(this.lost.toPrecision(6))} ${unit} today, over maxDailyLoss of ${risk.maxDailyLoss}`;
     }
     const drawdown = peakPnl - better - late;
     if (drawdown > Number(risk.maxDrawdown ?? Number.POSITIVE_INFINITY)) {
-      return `P&L is ${Number(drawdown.toPrecision(6))} below its peak, over maxDrawdown of ${risk.maxDrawdown}`;
+      return `P&L is ${Number(drawdown.toPrecision(6))} ${unit} below its peak, over maxDrawdown of ${risk.maxDrawdown}`;
     }
     return undefined;
   }
