@@ -181,8 +181,7 @@ export class BitgetAdapter implements Adapter<Options> {
 
   async openOrders(symbols: readonly string[]): Promise<OpenOrder[]> {
     if (!this.trading) throw new Error('the Bitget account is not open for trading');
-    // The whole list is read, since a query that names an unlisted symbol may be refused.
-    return this.trading.queries.listOrders(symbols, undefined).catch(markIfFinal);
+    return this.trading.openOrders(symbols).catch(markIfFinal);
   }
 
   /** A refusal is no `SetupError`: a key that may not read bills can still quote. */

@@ -46,6 +46,8 @@ export class Trading {
   readonly amendBatches: AmendBatches;
   private readonly stream: AccountStream;
   private readonly keeper: AmendKeeper;
+  /** Symbols that have been searched for orders. Those without rules are not in `markets`. */
+  private readonly searched = new Set<string>();
 
   constructor(private readonly options: TradingOptions) {
     const { context, client, signer, protocol, markets, unknown, ids } = options;
@@ -83,6 +85,12 @@ export class Trading {
     this.stream = new AccountStream({ ...shared, context, signer, rules: protocol.streams });
   }
 
+  openOrders(symbols: readonly string[]): Promise<OrderReport[]> {
+    for (const symbol of symbols) this.searched.add(symbol);
+    // The whole list is read, since a query that names an unlisted symbol may be refused.
+    return this.queries.listOrders(symbols, undefined);
+  }
+
   async close(): Promise<void> {
     const { countdown, context } = this.options;
     this.stream.close();
@@ -106,7 +114,7 @@ export class Trading {
 
   /** An order that outlives the bot is what the countdown is for. */
   private async disarmIfClear(countdown: Countdown): Promise<void> {
-    const open = await this.queries.openOrders([...this.options.markets.keys()]);
+    const open = await this.openOrders([...this.options.markets.keys(), ...this.searched]);
     if (open.length > 0) throw new Error(`${open.length} of our orders still rest`);
     await countdown.disarm();
   }

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { bitgetClassicSwitches, bitgetUnifiedSwitches } from '../../../src/sim/bitget/venue.js';
-import { pass, startRig, until, useVirtualClock } from './rig.js';
+import { createRig, pass, startRig, until, useVirtualClock } from './rig.js';
 
 useVirtualClock();
 
@@ -122,6 +122,16 @@ describe('the countdown cancel', () => {
     await until(rig.adapter.close());
     expect(rig.sim.exchange.openOrders()).toHaveLength(1);
     await pass(5000);
+    expect(rig.sim.exchange.openOrders()).toEqual([]);
+  });
+
+  it('runs out if an order is left on a market whose rules were never read', async () => {
+    const rig = createRig('unified', armed);
+    await until(rig.adapter.open());
+    rig.sim.exchange.placeManual('ETHUSDT', 'buy', '2400', '1', rig.adapter.newClientId());
+    expect(await until(rig.adapter.openOrders(['ETHUSDT']))).toHaveLength(1);
+    await until(rig.adapter.close());
+    await pass(6000);
     expect(rig.sim.exchange.openOrders()).toEqual([]);
   });
 
