@@ -24,38 +24,41 @@ export function readBytes(file: string): AsyncIterable<Buffer> {
   return createReadStream(file, { highWaterMark: CHUNK_BYTES });
 }
 
-/** A text file's lines, a chunk at a time, whatever its encoding and line ends, gzipped or not. */
+/**
+ * A text file in chunks of whole lines, whatever its encoding and line ends, gzipped or not. Each line ends in
+ * a line feed. The caller, who has to find them anyway, says in `linesRead` how many it has had.
+ */
 export async function* readLines(
   file: string,
   stored: AsyncIterable<Buffer>,
   onBytes: (count: number) => void,
-): AsyncGenerator<string[]> {
+  linesRead: () => number,
+): AsyncGenerator<string> {
   const chunks = counted(stored, onBytes);
   let decoder: Decoder | undefined;
-  let lineCount = 0;
   let rest = '';
   try {
     for await (const bytes of unzipped(file, chunks)) {
       decoder ??= decoderFor(bytes, file);
-      const text = rest + decoder.write(bytes);
+      let text = rest + decoder.write(bytes);
       // A carriage return at the very end may be half of a CRLF, so it waits for the next chunk.
-      const lines = text.includes('\r') ? text.split(/\r?\n|\r(?!$)/) : text.split('\n');
-      rest = lines.pop() ?? '';
-      lineCount += lines.length;
+      if (text.includes('\r')) text = text.replace(/\r\n|\r(?!$)/g, '\n');
+      const end = text.lastIndexOf('\n') + 1;
+      rest = text.slice(end);
+      yield text.slice(0, end);
       if (rest.length > MAX_LINE_LENGTH) {
         throw new InputError(
-          `${file}:${lineCount + 1}: the line does not end; check that this is a CSV file`,
+          `${file}:${linesRead() + 1}: the line does not end; check that this is a CSV file`,
         );
       }
-      yield lines;
     }
   } catch (error) {
-    throw readFault(error, file, lineCount + 1);
+    throw readFault(error, file, linesRead() + 1);
   } finally {
     await chunks.return(undefined);
   }
   const last = rest + (decoder?.end() ?? '');
-  if (last !== '') yield [last.replace(/\r$/, '')];
+  if (last !== '') yield `${last.replace(/\r$/, '')}\n`;
 }
 
 async function* counted(

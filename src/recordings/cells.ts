@@ -27,10 +27,11 @@ export class Cells {
   }
 
   /** Looks ahead for a number that shows whether `1.234` is a little over one or over a thousand. */
-  learnNotation(lines: readonly string[]): void {
+  learnNotation(chunk: string): void {
+    if (this.mark) return;
     const { columns, levels } = this.header;
     const amounts = [...AMOUNTS.map((column) => columns[column]), ...levels.bid.flat()];
-    for (const line of lines) {
+    for (const line of chunk.split('\n')) {
       if (this.mark) return;
       this.row.load(line);
       for (const cell of amounts) this.mark ??= provenMark(this.row.text(cell));

@@ -32,8 +32,9 @@ export async function* readRecordingFile(source: Source, options: FileOptions): 
   const { label, file, member } = source;
   const parser = new FileParser(source, options);
   const bytes = member === undefined ? readBytes(file) : readMember(file, member);
-  for await (const lines of readLines(label, bytes, (count) => options.onBytes?.(count))) {
-    const records = parser.parse(lines);
+  const onBytes = (count: number): void => options.onBytes?.(count);
+  for await (const chunk of readLines(label, bytes, onBytes, () => parser.lineNumber)) {
+    const records = parser.parse(chunk);
     if (records.length > 0) yield records;
   }
   const last = parser.finish();
@@ -41,23 +42,26 @@ export async function* readRecordingFile(source: Source, options: FileOptions): 
 }
 
 class FileParser {
+  lineNumber = 0;
   private rows: RowReader | BybitBookReader | undefined;
   private readonly titles: string[] = [];
-  private lineNumber = 0;
 
   constructor(
     private readonly source: Source,
     private readonly options: RowOptions,
   ) {}
 
-  parse(lines: readonly string[]): Recorded[] {
+  parse(chunk: string): Recorded[] {
     const records: Recorded[] = [];
-    if (this.rows instanceof RowReader) this.rows.preview(lines);
+    if (this.rows instanceof RowReader) this.rows.preview(chunk);
     try {
-      for (const line of lines) {
+      for (let start = 0; start < chunk.length; ) {
+        const end = chunk.indexOf('\n', start);
         this.lineNumber++;
-        if (this.rows) this.rows.read(line, records);
-        else this.seekLayout(line, lines, records);
+        if (this.rows instanceof RowReader) this.rows.read(chunk, records, start, end);
+        else if (this.rows) this.rows.read(chunk.slice(start, end), records);
+        else this.seekLayout(chunk.slice(start, end), chunk, records);
+        start = end + 1;
       }
     } catch (error) {
       if (!(error instanceof RowFault)) throw error;
@@ -74,7 +78,7 @@ class FileParser {
     return records;
   }
 
-  private seekLayout(line: string, chunk: readonly string[], records: Recorded[]): void {
+  private seekLayout(line: string, chunk: string, records: Recorded[]): void {
     if (line.startsWith('{"')) {
       this.rows = new BybitBookReader(this.options.naming);
       this.rows.read(line, records);

@@ -26,7 +26,8 @@ export class RowTimes {
   /** The present row's. It never goes back, unless the caller is going to sort the rows. */
   timeMs = 0;
   private latestMicros = 0;
-  private previousLine = '';
+  /** When the recorder received the present row, or NaN. */
+  private arrivalMicros = NaN;
   private readonly hasTimeInId: boolean;
 
   constructor(
@@ -37,26 +38,25 @@ export class RowTimes {
     this.hasTimeInId = header.exchange === 'bitget' && header.kind === 'trade';
   }
 
-  read(line: string): void {
+  read(): void {
     const { cells } = this;
     const { columns } = this.header;
     let micros = cells.micros(columns.timestamp);
     if (this.hasTimeInId) micros = bitgetTradeMicros(micros, cells.row.text(columns.id));
+    const arrivalMicros = columns.local_timestamp < 0 ? NaN : cells.microsIfAny(columns.local_timestamp);
     const step = micros - this.latestMicros;
-    if (step > DAY_MICROS || step < -1000 * MAX_STEP_BACK_MS) this.checkJump(micros, line);
+    if (step > DAY_MICROS || step < -1000 * MAX_STEP_BACK_MS) this.checkJump(micros, arrivalMicros);
     if (step > 0 || this.willSort) this.latestMicros = micros;
     this.micros = micros;
     this.timeMs = this.latestMicros / 1000;
-    this.previousLine = line;
+    this.arrivalMicros = arrivalMicros;
   }
 
   lagMs(): number | undefined {
-    const cell = this.header.columns.local_timestamp;
-    const micros = cell < 0 ? NaN : this.cells.microsIfAny(cell);
-    return Number.isNaN(micros) ? undefined : (micros - this.latestMicros) / 1000;
+    return Number.isNaN(this.arrivalMicros) ? undefined : (this.arrivalMicros - this.latestMicros) / 1000;
   }
 
-  private checkJump(micros: number, line: string): void {
+  private checkJump(micros: number, arrivalMicros: number): void {
     const { cells, latestMicros } = this;
     const { columns, exchange } = this.header;
     const absurd = absurdGap(micros, latestMicros);
@@ -64,28 +64,18 @@ export class RowTimes {
     if (latestMicros === 0 || this.willSort) return;
     if (micros > latestMicros) {
       // Every later row would be held back to this time.
-      if (!(micros - cells.microsIfAny(columns.local_timestamp) > DAY_MICROS)) return;
+      if (!(micros - arrivalMicros > DAY_MICROS)) return;
       throw cells.fault(
         columns.timestamp,
         'is over a day after its local_timestamp; correct or remove the row',
       );
     }
-    if (this.arrivedInOrder(line)) return;
+    // An old stamp is in its place if the recorder received it in this order, as after a reconnect.
+    if (arrivalMicros >= this.arrivalMicros) return;
     const fault = cells.fault(
       columns.timestamp,
       'is earlier than the rows above it; sort the file by time, oldest first',
     );
     throw exchange ? new UnsortedRow(fault.message) : fault;
-  }
-
-  /** An old stamp is in its place if the recorder received it in this order, as after a reconnect. */
-  private arrivedInOrder(line: string): boolean {
-    const { cells } = this;
-    const cell = this.header.columns.local_timestamp;
-    if (cell < 0) return false;
-    cells.row.load(this.previousLine);
-    const previousArrival = cells.microsIfAny(cell);
-    cells.row.load(line);
-    return cells.microsIfAny(cell) >= previousArrival;
   }
 }

@@ -63,15 +63,17 @@ export class RowReader {
     this.contractSize = contractSize(header.exchange, symbol);
   }
 
-  preview(lines: readonly string[]): void {
-    this.cells.learnNotation(lines);
+  preview(chunk: string): void {
+    this.cells.learnNotation(chunk);
   }
 
-  read(line: string, records: Recorded[]): void {
+  /** The row runs from `start` to `end` of the text. */
+  read(text: string, records: Recorded[], start = 0, end = text.length): void {
+    this.cells.row.load(text, start, end);
     try {
-      this.readRow(line, records);
+      this.readRow(records);
     } catch (error) {
-      if (!(error instanceof RowFault && this.isFiller(line))) throw error;
+      if (!(error instanceof RowFault && this.isFiller(text.slice(start, end)))) throw error;
     }
   }
 
@@ -90,11 +92,10 @@ export class RowReader {
     return search.found === 'header' && places(search.header) === places(this.header);
   }
 
-  private readRow(line: string, records: Recorded[]): void {
+  private readRow(records: Recorded[]): void {
     const { cells, header } = this;
-    cells.row.load(line);
     if (cells.row.cellCount !== header.names.length) this.checkWidth();
-    this.times.read(line);
+    this.times.read();
     const symbol = this.readSymbol();
     if (header.kind === 'quote') records.push(this.quote(symbol));
     else if (header.kind === 'trade') this.addTrade(symbol, records);
