@@ -42,6 +42,7 @@ export class Timeline implements Clock {
 
 /** A connection. Like a socket it keeps its order, so a late item holds up those behind it. */
 export class Channel<Item> {
+  nextMs = Number.POSITIVE_INFINITY;
   private readonly inFlight: { readonly dueMs: number; readonly item: Item }[] = [];
 
   constructor(
@@ -53,18 +54,16 @@ export class Channel<Item> {
     return this.inFlight.length === 0;
   }
 
-  get nextMs(): number {
-    return this.isEmpty ? Number.POSITIVE_INFINITY : (this.inFlight[0]?.dueMs ?? 0);
-  }
-
   send(item: Item, delayMs: number): void {
-    this.inFlight.push({ dueMs: this.timeline.nowMs + delayMs, item });
+    const dueMs = this.timeline.nowMs + delayMs;
+    if (this.inFlight.push({ dueMs, item }) === 1) this.nextMs = dueMs;
     this.timeline.expect(this.nextMs);
   }
 
   deliverDue(): void {
     while (this.nextMs <= this.timeline.nowMs) {
       const arrived = this.inFlight.shift();
+      this.nextMs = this.inFlight[0]?.dueMs ?? Number.POSITIVE_INFINITY;
       if (arrived) this.deliver(arrived.item);
     }
   }

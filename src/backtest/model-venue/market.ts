@@ -66,8 +66,12 @@ export class ModelMarket {
 
   /** Most quotes change only the sizes at the best prices, and need no event to be built. */
   onTouchSizes(bidSize: number, askSize: number): void {
-    this.depth.resizeTouch(bidSize, askSize);
-    this.followBook();
+    const { depth, resting } = this;
+    depth.resizeTouch(bidSize, askSize);
+    // Orders that are all behind the best prices have no place in those queues.
+    const isAtBid = (resting.bid[0]?.price ?? 0) >= depth.book.bid.priceAt(0);
+    const isAtAsk = (resting.ask[0]?.price ?? Number.POSITIVE_INFINITY) <= depth.book.ask.priceAt(0);
+    if (isAtBid || isAtAsk) this.followBook();
   }
 
   onTrade(trade: Trade): void {
