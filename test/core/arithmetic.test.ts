@@ -59,6 +59,15 @@ describe('the grid', () => {
     ]);
   });
 
+  it.each([
+    [1100 * 1.1, '1210'],
+    [-2681.63, '-2681.63'],
+    [99_999_999_999_999.98, '100000000000000'],
+    [2e21, '2000000000000000000000'],
+  ])('keeps 15 digits of the large size %d', (size, text) => {
+    expect(formatQty(qtyFromNumber(size))).toBe(text);
+  });
+
   it('allows no size below the minimum notional', () => {
     const grid = gridOf({ minNotional: '5' });
     expect([grid.fit(parseQty('0.004'), 1000), grid.fit(parseQty('0.005'), 1000)]).toEqual([

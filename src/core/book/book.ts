@@ -4,6 +4,8 @@ import type { BookEvent, BookLevel, Side } from '../venue/index.js';
 /** Levels further from the touch than this are dropped. */
 const MAX_LEVELS = 5000;
 const FIRST_CAPACITY = 32;
+/** What is left of a level after float subtraction of our own size, as a share of the level. */
+const DUST = 1e-9;
 
 /** Price levels by side. */
 export class Book {
@@ -50,10 +52,14 @@ export class BookSide {
     return this.cells[2 * rank + 1] ?? Number.NaN;
   }
 
-  top(depth: number): BookLevel[] {
+  /** The best levels. With `ownSize`, only what others have there. */
+  top(depth: number, ownSize?: (price: number, shown: number) => number): BookLevel[] {
     const levels: BookLevel[] = [];
-    for (let rank = 0; rank < Math.min(depth, this.depth); rank++) {
-      levels.push([this.priceAt(rank), this.sizeAt(rank)]);
+    for (let rank = 0; rank < this.depth && levels.length < depth; rank++) {
+      const price = this.priceAt(rank);
+      const size = this.sizeAt(rank);
+      const left = size - (ownSize?.(price, size) ?? 0);
+      if (left > size * DUST) levels.push([price, left]);
     }
     return levels;
   }

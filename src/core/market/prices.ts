@@ -1,5 +1,5 @@
 import { Basis } from '../book/basis.js';
-import { type BookFormula, fairPrice, type PriceReading, withoutOwn } from '../book/fair-price.js';
+import { type BookFormula, fairPrice, type PriceReading } from '../book/fair-price.js';
 import { Feed } from '../book/feed.js';
 import type { Hold } from '../hold.js';
 import type { Limits } from '../risk/limits.js';
@@ -143,7 +143,7 @@ export class Prices {
     if (!SIDES.includes(side)) throw new Error(`asked for the levels of '${side}', not 'bid' or 'ask'`);
     const levels = this.feed.book[side];
     if (!this.account.dialect.bookShowsOwnOrders) return levels.top(depth);
-    return withoutOwn(levels, depth, (price, shown) => this.records.orders.ownSize(side, price, shown));
+    return levels.top(depth, (price, shown) => this.records.orders.ownSize(side, price, shown));
   };
 
   context(fair: number): StrategyContext {

@@ -10,7 +10,12 @@ export type Qty = bigint;
 const DECIMALS = 12;
 const UNIT = 10 ** DECIMALS;
 
+/** Orders and their reports repeat one size, and turning a bigint into text or back is slow. */
+let written = { qty: 0n, text: '0' };
+
 export function parseQty(text: DecimalText): Qty {
+  if (text === '0') return 0n;
+  if (text === written.text) return written.qty;
   const point = text.indexOf('.');
   const whole = point < 0 ? text : text.slice(0, point);
   const fraction = point < 0 ? '' : text.slice(point + 1, point + 1 + DECIMALS);
@@ -18,7 +23,9 @@ export function parseQty(text: DecimalText): Qty {
 }
 
 export function formatQty(qty: Qty): DecimalText {
-  return qty < 0n ? `-${placePoint(String(-qty), DECIMALS)}` : placePoint(String(qty), DECIMALS);
+  if (qty <= 0n) return qty === 0n ? '0' : `-${formatQty(-qty)}`;
+  if (qty !== written.qty) written = { qty, text: placePoint(String(qty), DECIMALS) };
+  return written.text;
 }
 
 /** Writes the whole number `digits` divided by 10^`decimals`, without trailing zeros. */
@@ -33,7 +40,8 @@ export function placePoint(digits: string, decimals: number): DecimalText {
 /** Keeps the 15 digits that a float is sure of, so that 0.7 * 0.1 is 0.07 and not a lot less. */
 export function qtyFromNumber(value: number): Qty {
   if (Math.abs(value) < 1000) return BigInt(Math.round(value * UNIT));
-  return qtyFromDecimal(new Decimal(value.toPrecision(15)));
+  const text = value.toPrecision(15);
+  return Math.abs(value) < 1e14 ? parseQty(text) : qtyFromDecimal(new Decimal(text));
 }
 
 export function qtyFromDecimal(value: Decimal): Qty {
