@@ -245,7 +245,7 @@ const fairPrice = z
   });
 
 const requote = z.strictObject({
-  toleranceBps: z.number().min(0).default(0.5).describe('An order this near its target price is left alone.'),
+  toleranceBps: z.number().min(0).default(0.5).describe('How far from its target price an order may rest.'),
   sizeTolerance: z
     .number()
     .min(0)

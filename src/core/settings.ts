@@ -64,7 +64,7 @@ export interface FairPriceSettings {
 }
 
 export interface RequoteSettings {
-  /** An order this near its target price is left alone. */
+  /** How far from its target price an order may rest. */
   readonly toleranceBps: number;
   /** An order whose size is within this share of its target is left alone. */
   readonly sizeTolerance: number;

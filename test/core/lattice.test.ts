@@ -50,6 +50,67 @@ describe('a ladder whose tolerance is half a step', () => {
   });
 });
 
+describe('a lattice that has fallen behind with one request to spare', () => {
+  it('fills the gap nearest its middle, and the best ones when the budget is back', () => {
+    const desk = new Desk({ a: { quote: bidsOnly(7), requote } }, tenASecond).pass(100);
+    expect(summary(desk.move(1003))).toEqual(['amend bid 1000']);
+    expect(desk.pass(1100).prices('bid')).toEqual([1002, 1001, 1000, 999, 998, 997, 996]);
+  });
+});
+
+describe('a line that has only just become the nearest, with three requests left', () => {
+  function afterTurns(turns) {
+    const desk = new Desk({ a: { quote: bidsOnly(3), requote } }, tenASecond).pass(1100);
+    for (let turn = 0; turn < turns; turn++) {
+      desk.move(turn % 2 ? 1000 : 1001);
+      desk.pass(200);
+    }
+    desk.pass(1100);
+    walk(desk, [1001, 1002, 1003, 1002, 1001, 1000, 999]);
+    return desk;
+  }
+
+  it('gets its order at once as a rule', () => {
+    expect(walk(afterTurns(4), [999.55])).toEqual(['amend bid 999']);
+  });
+
+  it('waits for a clearer move, or for budget, while the price keeps turning back', () => {
+    const [moved, waited] = [afterTurns(40), afterTurns(40)];
+    expect([...walk(moved, [999.55]), ...walk(waited, [999.55])]).toEqual([]);
+    expect(walk(moved, [999.7])).toEqual(['amend bid 999']);
+    expect(waited.pass(1000).prices('bid')).toEqual([999, 998, 997]);
+  });
+});
+
+describe('a ladder whose tolerance is a whole step', () => {
+  const wide = (levels, dialect) =>
+    new Desk({ a: { quote: bidsOnly(levels), requote: { toleranceBps: 10 } } }, dialect).pass(100);
+
+  it.each([2, 4])('keeps the best of %i orders within half a step past its target', (levels) => {
+    const desk = wide(levels);
+    expect(walk(desk, [999.51])).toEqual([]);
+    expect(walk(desk, [999.49, 999.48])).toEqual([`amend bid ${999 - levels}`]);
+  });
+
+  it.each([2, 4])('lets %i orders lag by three quarters of a step', (levels) => {
+    const desk = wide(levels);
+    expect(walk(desk, [1000.6, 1000.4, 1000.74])).toEqual([]);
+    expect(walk(desk, [1000.76, 1000.51, 1001.7])).toEqual(['amend bid 1000']);
+  });
+
+  it('remembers a move within tolerance that had to wait for budget', () => {
+    const desk = wide(8, tenASecond);
+    expect(walk(desk, [1000.8, 1000.81])).toEqual([]);
+    expect(desk.pass(1000).prices('bid')[0]).toBe(1000);
+  });
+
+  it('uses a reserve that will soon be back for a deep gap, but not for the best two', () => {
+    const desk = wide(8, tenASecond).pass(750);
+    expect(desk.move(1002)).toEqual([]);
+    expect(summary(desk.move(1003))).toEqual(['amend bid 1000']);
+  });
+});
+
 describe('a line that is off its target', () => {
   it('is not tried again once the venue has refused it', () => {
     const desk = new Desk({ a: { quote: bidsOnly(3), requote } }).pass(100);

@@ -22,20 +22,24 @@ const MARKETS = [
   { name: 'a fast market with a finer tick', needs: [], load: () => generated(3, 2.5, 60_000) },
 ];
 
+const HALF_A_STEP_OR_MORE = [...SIZES, { ...STANDARD, limits: 'separate' }, { ...STANDARD, toleranceBps: 1 }];
+
+/** Two policies that send the same requests wake at different times, so their sums differ by rounding. */
+const exact = (sum) => Number(sum.toPrecision(10));
+
 for (const { name, needs, load } of MARKETS) {
   describe.skipIf(!needs.every(existsSync))(`on ${name}`, () => {
-    // Both hold a lattice, and differ in how they settle a tie of one tick. The margins allow for that.
-    it.each([...SIZES, { ...STANDARD, limits: 'separate' }])(
-      'is level with the grid at $levels levels and $limits limits',
+    it.each(HALF_A_STEP_OR_MORE)(
+      'is no worse than the grid at $levels levels, $limits limits and a tolerance of $toleranceBps',
       async (scenario) => {
         const tape = await load();
         const [ours, grid] = [
           await measure(tape, scenario, 'requote'),
           await measure(tape, scenario, 'grid'),
         ];
-        expect(ours.requests).toBeLessThanOrEqual(grid.requests * 1.01);
-        expect(ours.coverage).toBeGreaterThanOrEqual(grid.coverage - 0.001);
-        expect(ours.staleExposureBps).toBeLessThanOrEqual(grid.staleExposureBps * 1.02);
+        expect(ours.requests).toBeLessThanOrEqual(grid.requests);
+        expect(exact(ours.coverage)).toBeGreaterThanOrEqual(exact(grid.coverage));
+        expect(exact(ours.staleExposureBps)).toBeLessThanOrEqual(exact(grid.staleExposureBps));
       },
     );
   });

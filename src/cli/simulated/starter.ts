@@ -30,7 +30,7 @@ markets:
       stepBps: 1 # from one to the next
       size: 0.5 # in ETH
       skewBps: 2 # long by maxPosition, every quote is this much lower
-    requote: { toleranceBps: 1 } # an order this near its target is left alone
+    requote: { toleranceBps: 1 } # how far from its target an order may rest
     risk: { maxPosition: 10, maxDailyLoss: 500 } # in ETH, and in dollars
 `;
 }

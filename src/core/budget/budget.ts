@@ -5,9 +5,9 @@ import { createMeter, type Meter } from './meter.js';
 
 /**
  * How deep into a limit a request may reach. Only `cancel` may empty one that cancels draw on. `routine` may
- * use a reserve that will soon be back, and `patient` leaves it whole.
+ * use a reserve that will soon be back, `patient` leaves it whole, and `frugal` leaves it twice over.
  */
-export type Urgency = 'cancel' | 'urgent' | 'routine' | 'patient';
+export type Urgency = 'cancel' | 'urgent' | 'routine' | 'patient' | 'frugal';
 
 export interface BudgetGauge {
   readonly name: string;
@@ -146,7 +146,7 @@ export class Budget {
     if (urgency === 'cancel') return whenKeeping(0);
     const keepingCancel = whenKeeping(line.cancelCost);
     if (urgency === 'urgent') return keepingCancel;
-    const reserve = Math.floor(capacity * this.settings.reserve);
-    return Math.max(keepingCancel, whenKeeping(reserve) - (urgency === 'patient' ? 0 : RESERVE_HORIZON_MS));
+    const reserve = Math.floor(capacity * this.settings.reserve) * (urgency === 'frugal' ? 2 : 1);
+    return Math.max(keepingCancel, whenKeeping(reserve) - (urgency === 'routine' ? RESERVE_HORIZON_MS : 0));
   }
 }

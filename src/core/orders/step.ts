@@ -1,3 +1,4 @@
+import type { Urgency } from '../budget/budget.js';
 import type { Qty, Ticks } from '../units/index.js';
 import type { Side } from '../venue/index.js';
 import type { Order, Reason } from './order.js';
@@ -47,8 +48,8 @@ interface StepBase {
   readonly rank: Rank;
   /** Orders steps of one rank. Lower goes first. */
   readonly turn: number;
-  /** It puts an order on a line of the side's lattice. */
-  readonly onLattice?: boolean;
+  /** Set where it puts an order on a line of the side's lattice. It applies unless the rank is urgent. */
+  readonly latticeUrgency?: Urgency | undefined;
 }
 
 export interface PlaceStep extends StepBase {
@@ -64,6 +65,8 @@ export interface AmendStep extends StepBase {
   readonly order: Order;
   /** Its size is what should rest, which `afterFill: remainder` has already reduced. */
   readonly target: Target;
+  /** How much more aggressive than the best target the order is now. */
+  readonly pastBestBps: number;
 }
 
 export interface CancelStep extends StepBase {

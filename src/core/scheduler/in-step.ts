@@ -20,10 +20,8 @@ export function inStep(
   const tolerance = (target.price * toleranceBps) / 10_000;
   if (!neighbour || Math.abs(neighbour.price - target.price) > 2 * tolerance + grid.price(1)) return target;
 
-  const offsetAt = (other: number): number | undefined => {
-    const order = held[other];
-    return order && order.intendedPrice - (targets[other] as Target).price;
-  };
+  const offsetAt = (other: number): number | undefined =>
+    held[other] && held[other].intendedPrice - (targets[other] as Target).price;
   let offset: number | undefined;
   for (let away = 1; offset === undefined && away < targets.length; away++) {
     offset = offsetAt(level - away) ?? offsetAt(level + away);

@@ -1,6 +1,5 @@
-import type { Target } from '../orders/step.js';
-import { type Grid, signOf, type Ticks } from '../units/index.js';
-import type { Side } from '../venue/index.js';
+import type { Step, Target } from '../orders/step.js';
+import type { Grid, Ticks } from '../units/index.js';
 
 /** A step and a tolerance in bps are measured from different prices, so "half a step" is never exact. */
 const MAX_STEP_TOLERANCES = 2.02;
@@ -8,13 +7,20 @@ const MAX_STEP_TOLERANCES = 2.02;
 const SLACK = 0.1;
 /** Once the targets have stood still for this long, taking up the slack is worth a request. */
 const STILL_MS = 5000;
+/** A lattice wavers once it has turned back this many times in about `WAVER_MS`. */
+const WAVER_TURNS = 15;
+const WAVER_MS = 10_000;
+
+export type Place = Pick<Step, 'latticeUrgency'> & { readonly ticks: Ticks };
 
 /** The lattice's lines, as they lie against one set of targets. */
 export interface Lines {
-  /** The level whose line an order at `price` is on. */
+  /** Whether every target is part of the lattice. */
+  readonly whole: boolean;
+  /** The level whose line an order at `price` is on. Off the ends of a whole lattice, it is no target's. */
   levelAt(price: number): number | undefined;
   /** Where a new order for this level goes. Undefined if no line will do. */
-  ticksFor(level: number): Ticks | undefined;
+  placeFor(level: number): Place | undefined;
 }
 
 /**
@@ -24,89 +30,125 @@ export interface Lines {
  * leave holes that take more amends to close.
  */
 export class Lattice {
-  private readonly sign: number;
   private origin = 0;
-  private spacing = 0;
+  private spacing = Number.POSITIVE_INFINITY;
   /** How many steps the best line is from the origin, toward the other side. */
   private index = 0;
-  private bestTicks: number | undefined;
+  /** The best line's price, and the best target's ticks (times `sign`) between which it stays the best. */
+  private band: { price: number; from: number; to: number } | undefined;
+  private targets: readonly Target[] = [];
+  private bestTicks = 0;
   private movedAtMs = 0;
-  private still = false;
+  private nowMs = 0;
+  /** Which way the lines last moved, and a fading count of the times that they turned back. */
+  private heading = 0;
+  private turns = 0;
 
-  constructor(private readonly side: Side) {
-    this.sign = signOf(side);
-  }
+  /** `sign` is the side's: 1 for bids and -1 for asks. */
+  constructor(private readonly sign: number) {}
 
   onTargets(targets: readonly Target[], nowMs: number): void {
-    const ticks = targets[0]?.ticks;
+    const ticks = this.sign * (targets[0]?.ticks ?? 0);
+    this.turns /= 1 + (nowMs - this.nowMs) / WAVER_MS;
     if (ticks !== this.bestTicks) this.movedAtMs = nowMs;
+    this.targets = targets;
     this.bestTicks = ticks;
-    this.still = nowMs - this.movedAtMs >= STILL_MS;
+    this.nowMs = nowMs;
+  }
+
+  /** Whether the best order has to change lines, though it may be within tolerance. */
+  displaces(bestOrder: number): boolean {
+    const { band, bestTicks, spacing } = this;
+    if (!band) return false;
+    return bestTicks < band.from || bestTicks > band.to || Math.abs(bestOrder - band.price) > spacing / 2;
   }
 
   /** Undefined where the targets do not suit a lattice. `bestOrder` is the price of the best order, if any. */
-  fit(
-    targets: readonly Target[],
-    bestOrder: number | undefined,
-    grid: Grid,
-    toleranceBps: number,
-  ): Lines | undefined {
-    const [best] = targets;
-    if (!best || targets.length < 2) return undefined;
-    const { sign } = this;
-    const tick = grid.price(1);
+  fit(bestOrder: number | undefined, grid: Grid, toleranceBps: number): Lines | undefined {
+    const { targets, sign } = this;
+    this.band = undefined;
+    const [best, tick] = [targets[0], grid.price(1)];
     const tolerance = ({ price }: Target): number => price * (toleranceBps / 10_000 + 1e-12);
-    if (tolerance(best) < tick) return undefined;
+    if (!best || tolerance(best) < tick) return undefined;
     const run = evenRun(targets, MAX_STEP_TOLERANCES * tolerance(best) + tick, tick);
     if (!run) return undefined;
 
-    const { top, first, last, step } = run;
+    const [first, last, step] = run;
+    const [top, bottom] = [targets[first] as Target, targets[last] as Target];
     const slack = Math.max(SLACK * step, 2 * tick);
     // A step in bps changes with the price, until the lines no longer span the ladder.
     if (bestOrder === undefined || Math.abs(step - this.spacing) * (last - first) > slack) {
-      this.origin = bestOrder ?? askedPrice(top);
+      this.origin = bestOrder ?? top.asked ?? top.price;
       this.spacing = step;
       this.index = 0;
     }
-    this.follow(top.price, tolerance(top), grid);
+    const whole = last - first + 1 === targets.length;
+    this.follow(top, tolerance(top), grid);
+    if (!whole) this.band = undefined;
 
-    const { index, still } = this;
+    const still = this.nowMs - this.movedAtMs >= STILL_MS;
+    const lead = (price: number, target: Target): number => (price - target.price) * sign;
     // The slack never lets an order be more than the tolerance past the best target.
     const serves = (price: number, level: number): boolean => {
       const target = targets[level];
-      const tooAggressive = (price - best.price) * sign > tolerance(best);
-      if (!target || level < first || level > last || tooAggressive) return false;
+      if (!target || level < first || level > last || lead(price, best) > tolerance(best)) return false;
       return Math.abs(price - target.price) <= tolerance(target) + (still ? 0 : slack);
     };
     return {
+      whole,
       levelAt: (price) => {
         const steps = this.stepsTo(price);
-        const level = first + index - Math.round(steps);
-        const onLine = Math.abs(steps - Math.round(steps)) <= SLACK + tick / step / 2;
-        return onLine && serves(price, level) ? level : undefined;
+        const level = first + this.index - Math.round(steps);
+        if (Math.abs(steps - Math.round(steps)) > SLACK + tick / step / 2) return undefined;
+        const offEnd = level < 0 ? lead(price, top) > 0 : level > last && lead(price, bottom) < 0;
+        return (whole && offEnd) || serves(price, level) ? level : undefined;
       },
-      ticksFor: (level) => {
+      placeFor: (level) => {
         const target = targets[level] as Target;
-        const line = this.line(index + first - level, grid);
-        const ticks = sign * Math.min(sign * line, sign * (target.limitTicks ?? target.ticks));
+        const line = this.line(this.index + first - level, grid);
+        const ticks = sign * Math.min(line, sign * (target.limitTicks ?? target.ticks));
         const price = grid.price(ticks);
-        return serves(price, level) && grid.fit(target.size, price) === target.size ? ticks : undefined;
+        if (!serves(price, level) || grid.fit(target.size, price) !== target.size) return undefined;
+        return { ticks, latticeUrgency: this.urgency(level, lead(price, target), tolerance(target)) };
       },
     };
   }
 
-  /** Moves by the fewest steps that bring the best line within tolerance of `price`, or else just short of it. */
-  private follow(price: number, tolerance: number, grid: Grid): void {
-    const lead = (): number => (grid.price(this.line(this.index, grid)) - price) * this.sign;
-    const [here, reach] = [Math.round(this.stepsTo(price)), Math.ceil(tolerance / this.spacing) + 1];
+  /**
+   * The best line is never ahead of the one nearest to `top`: tolerance spent on that side is what takers pick
+   * off. It may lag by half of the tolerance beyond half a step, which saves amends that would soon be undone.
+   * The other half gives it time to move before its target is uncovered.
+   */
+  private follow(top: Target, tolerance: number, grid: Grid): void {
+    const [ticks, tick] = [this.sign * top.ticks, grid.price(1)];
+    const before = this.index;
+    const [here, reach] = [Math.round(this.stepsTo(top.price)), Math.ceil(tolerance / this.spacing) + 1];
     this.index = Math.max(here - reach, Math.min(here + reach, this.index));
-    while (lead() < -tolerance) this.index++;
-    while (lead() > tolerance) this.index--;
+    const takesOverAt = (line: number, behind: number): number =>
+      Math.ceil(Math.max((line + behind + 1) / 2, line - tolerance / tick));
+    while (!this.band) {
+      const line = this.line(this.index, grid);
+      const from = takesOverAt(line, this.line(this.index - 1, grid));
+      const lagging = line + (tolerance + this.spacing / 2) / 2 / tick;
+      const to = Math.max(takesOverAt(this.line(this.index + 1, grid), line) - 1, lagging);
+      if (ticks < from || ticks > to) this.index += ticks < from ? -1 : 1;
+      else this.band = { price: grid.price(this.sign * line), from, to };
+    }
+    if ((this.index - before) * this.heading < 0) this.turns++;
+    this.heading = this.index - before || this.heading;
   }
 
-  /** A line lies on its nearest tick. */
-  private line(index: number, grid: Grid): Ticks {
-    return grid.round(this.side, this.origin + this.sign * (index * this.spacing + grid.price(1) / 2));
+  /** A lattice needs few requests, but needs them in bursts, so as a rule it leaves the whole reserve. */
+  private urgency(level: number, lead: number, tolerance: number): Step['latticeUrgency'] {
+    // A wavering price will soon take back a line that has only just become the nearest.
+    if (level === 0 && this.turns > WAVER_TURNS && lead > 0.4 * this.spacing) return 'frugal';
+    // A lattice with room to lag spends what it saves on gaps behind the best two, which seldom close again.
+    return level >= 2 && tolerance > 0.6 * this.spacing ? 'routine' : 'patient';
+  }
+
+  /** A line lies on its nearest tick. This is that tick times `sign`, so that more is more aggressive. */
+  private line(index: number, grid: Grid): number {
+    return this.sign * grid.round('bid', this.origin + this.sign * index * this.spacing + grid.price(1) / 2);
   }
 
   private stepsTo(price: number): number {
@@ -114,19 +156,13 @@ export class Lattice {
   }
 }
 
-/** The levels that the lattice is for. */
-interface Run {
-  readonly top: Target;
-  readonly first: number;
-  readonly last: number;
-  /** The mean distance from one target to the next. */
-  readonly step: number;
-}
+/** The levels that a lattice is for, and the mean distance from one to the next. */
+type Run = readonly [first: number, last: number, step: number];
 
 /** The first two or more levels in a row that are at most `maxStep` apart, if even lines can serve them all. */
 function evenRun(targets: readonly Target[], maxStep: number, tick: number): Run | undefined {
-  const apart = (a: number, b: number): number =>
-    Math.abs(askedPrice(targets[a] as Target) - askedPrice(targets[b] as Target));
+  const asked = (level: number): number => targets[level]?.asked ?? (targets[level] as Target).price;
+  const apart = (a: number, b: number): number => Math.abs(asked(a) - asked(b));
   const joinsNext = (level: number): boolean =>
     level + 1 < targets.length && apart(level, level + 1) <= maxStep;
   const first = targets.findIndex((_, level) => joinsNext(level));
@@ -140,9 +176,5 @@ function evenRun(targets: readonly Target[], maxStep: number, tick: number): Run
   for (let level = first + 1; level < last; level++) {
     if (Math.abs(apart(first, level) - (level - first) * step) > leeway) return undefined;
   }
-  return step < tick ? undefined : { top: targets[first] as Target, first, last, step };
-}
-
-function askedPrice({ asked, price }: Target): number {
-  return asked ?? price;
+  return step < tick ? undefined : [first, last, step];
 }

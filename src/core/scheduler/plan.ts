@@ -1,10 +1,10 @@
 import type { Order, Quote, Reason } from '../orders/order.js';
 import { type AmendStep, cancelInstead, Rank, type Step, type Target } from '../orders/step.js';
 import type { RequoteSettings } from '../settings.js';
-import { absQty, type Grid, minQty, type Qty, signOf, type Ticks } from '../units/index.js';
+import { absQty, type Grid, minQty, type Qty, signOf } from '../units/index.js';
 import type { AmendRules, Side } from '../venue/index.js';
 import { inStep } from './in-step.js';
-import type { Lines } from './lattice.js';
+import type { Lines, Place } from './lattice.js';
 import { swapBySize } from './swap.js';
 
 /** Gaps among this many of the best targets go before the rest. */
@@ -37,11 +37,7 @@ interface Gap {
 }
 
 /** The steps that take one side from what rests to its targets. Nothing is queued: it is planned afresh. */
-export function planSide(state: SideState, rules: PlanRules): Step[] {
-  return new SidePlan(state, rules).steps;
-}
-
-class SidePlan {
+export class SidePlan {
   readonly steps: Step[] = [];
   private readonly sign: number;
   /** Orders that are on no target and that a command could move now, most aggressive first. */
@@ -81,7 +77,8 @@ class SidePlan {
     for (const order of standing) {
       const line = lines?.levelAt(order.intendedPrice);
       if (line === undefined || held[line]) orders.push(order);
-      else held[line] = order;
+      else if (targets[line]) held[line] = order;
+      else if (this.cancellable(order)) this.spare.push(order);
     }
     let level = 0;
     let next = 0;
@@ -125,46 +122,40 @@ class SidePlan {
     });
   }
 
-  /** Sends the other spare orders to the gaps nearest the touch, the worst placed first, and cancels the rest. */
+  /** Sends the other spare orders to the gaps, the worst placed first, and cancels the rest. */
   private move(): void {
-    const { spare, gaps } = this;
-    const movers = spare.filter((order) => this.tooAggressive(order));
-    const aggressive = movers.length;
-    for (let index = spare.length - 1; index >= aggressive; index--) movers.push(spare[index] as Order);
+    const { spare, gaps, state } = this;
+    spare.sort((a, b) => this.pastBestBps(b) - this.pastBestBps(a));
+    const aggressive = spare.filter((order) => this.tooAggressive(order)).length;
+    const movers = [...spare.slice(0, aggressive), ...spare.slice(aggressive).reverse()];
+    // A lattice that has fallen behind catches up from the middle, where the next move is least likely to undo it.
+    const catchesUp = state.lines?.whole && aggressive === 0;
+    const offCentre = ({ level }: Gap): number => Math.abs(level - (state.targets.length - 1) / 2);
+    if (catchesUp) gaps.sort((a, b) => offCentre(a) - offCentre(b));
     const surplus = Math.max(0, movers.length - gaps.length);
     movers.forEach((order, index) => {
       const gap = index < surplus ? undefined : gaps.shift();
-      if (gap) this.send(order, gap);
+      if (gap) this.send(order, gap, catchesUp ? index - surplus : gap.level);
       else if (index < aggressive) this.cancel(order, 'too-aggressive', Rank.aggressive);
       else this.cancel(order, 'surplus', Rank.nearTouch);
     });
   }
 
-  private send(order: Order, gap: Gap): void {
+  private send(order: Order, gap: Gap, turn = gap.level): void {
     if (this.tooAggressive(order)) this.amend(order, gap, 'too-aggressive', Rank.aggressive);
-    else this.amend(order, gap, 'gap', gapRank(gap));
+    else this.amend(order, gap, 'gap', gapRank(turn), turn);
   }
 
   private add(gaps: readonly Gap[]): void {
     const { side, carried } = this.state;
     const { grid } = this.rules;
     gaps.forEach((gap, index) => {
-      const { ticks, onLattice } = this.placeFor(gap);
+      const { ticks, latticeUrgency } = this.placeFor(gap);
       const price = grid.price(ticks);
       const left = grid.fit(this.wanted(carried[index], gap.target), price);
       const target = { ticks, price, size: left || gap.target.size, level: gap.target.level };
-      const turn = gap.level;
-      this.steps.push({
-        action: 'place',
-        side,
-        intent: 'quote',
-        continues: left > 0n,
-        target,
-        reason: 'gap',
-        rank: gapRank(gap),
-        turn,
-        onLattice,
-      });
+      const worth = { reason: 'gap', rank: gapRank(gap.level), turn: gap.level, latticeUrgency } as const;
+      this.steps.push({ action: 'place', side, intent: 'quote', continues: left > 0n, target, ...worth });
     });
   }
 
@@ -178,47 +169,44 @@ class SidePlan {
     else if (grid.fit(wanted, gap.target.price) > order.open) this.amend(order, gap, 'undersize', Rank.rest);
   }
 
-  private amend(order: Order, gap: Gap, reason: Reason, rank: Rank): void {
-    const { target, level } = gap;
-    const { side } = this.state;
+  private amend(order: Order, gap: Gap, reason: Reason, rank: Rank, turn = gap.level): void {
+    const { target } = gap;
     const { grid, amend } = this.rules;
     // Shrinking at the order's own price keeps its place in the queue on some venues.
     const stays = reason === 'oversize' && amend.shrinkKeepsQueue;
     const place = this.placeFor(gap);
-    const ticks = stays ? grid.round(side, order.price) : place.ticks;
+    const ticks = stays ? grid.round(order.side, order.price) : place.ticks;
     const price = grid.price(ticks);
     const size = grid.fit(this.wanted(order.quote, target), price);
     if (size === 0n) {
       this.cancel(order, 'below-minimum', rank);
       return;
     }
-    const turn = rank === Rank.aggressive ? this.urgency(order) : level;
+    const pastBestBps = this.pastBestBps(order);
     const step: AmendStep = {
       action: 'amend',
-      side,
+      side: order.side,
       order,
       target: { ticks, price, size, level: target.level },
       reason,
       rank,
-      turn,
-      onLattice: place.onLattice,
+      turn: rank === Rank.aggressive ? -pastBestBps : turn,
+      latticeUrgency: place.latticeUrgency,
+      pastBestBps,
     };
     if (order.phase !== 'open' || order.inDoubt || order.next) {
       if (rank === Rank.aggressive) this.steps.push(cancelInstead(step));
     } else this.steps.push(this.amendable(order) ? step : cancelInstead(step));
   }
 
-  private placeFor({ target, level }: Gap): { ticks: Ticks; onLattice: boolean } {
+  private placeFor({ target, level }: Gap): Place {
     const { state, held, rules } = this;
     // A price near the target may be outside the venue's band when the target itself is not.
-    if (state.wasRefused(target.level)) return { ticks: target.ticks, onLattice: false };
-    const line = state.lines?.ticksFor(level);
-    if (line !== undefined) return { ticks: line, onLattice: true };
+    if (state.wasRefused(target.level)) return target;
+    const line = state.lines?.placeFor(level);
+    if (line) return line;
     // An order that is only resized goes to its own target.
-    const { ticks } = held[level]
-      ? target
-      : inStep(level, state, held, rules.grid, rules.requote.toleranceBps);
-    return { ticks, onLattice: false };
+    return held[level] ? target : inStep(level, state, held, rules.grid, rules.requote.toleranceBps);
   }
 
   private amendable({ filled }: Order): boolean {
@@ -230,17 +218,10 @@ class SidePlan {
 
   private cancel(order: Order, reason: Reason, rank: Rank): void {
     if (!this.cancellable(order)) return;
-    const { side } = this.state;
-    this.steps.push({
-      action: 'cancel',
-      side,
-      order,
-      reason,
-      rank,
-      turn: this.urgency(order),
-      // Such an order goes because of how an amend ended, and its quote is still wanted.
-      replace: reason === 'unconfirmed' || reason === 'unsafe',
-    });
+    const turn = -this.pastBestBps(order);
+    // Such an order goes because of how an amend ended, and its quote is still wanted.
+    const replace = reason === 'unconfirmed' || reason === 'unsafe';
+    this.steps.push({ action: 'cancel', side: order.side, order, reason, rank, turn, replace });
   }
 
   private cancellable(order: Order): boolean {
@@ -260,15 +241,15 @@ class SidePlan {
     return ((order.intendedPrice - target.price) * this.sign) / tolerance;
   }
 
+  /** Past the best target by more than the tolerance, or on a line ahead of the lattice's best. */
   private tooAggressive(order: Order): boolean {
-    const best = this.state.targets[0];
-    return best !== undefined && this.lead(order, best) > 1;
+    const { targets, lines } = this.state;
+    if (targets[0] && this.lead(order, targets[0]) > 1) return true;
+    return (lines?.levelAt(order.intendedPrice) ?? 0) < 0;
   }
 
-  /** Lowest for the order that is furthest past the best target. */
-  private urgency(order: Order): number {
-    const best = this.state.targets[0]?.price;
-    return best === undefined ? -order.price * this.sign : (best - order.price) * this.sign;
+  private pastBestBps({ price }: Order): number {
+    return (1 - (this.state.targets[0]?.price ?? price) / price) * this.sign * 10_000;
   }
 }
 
@@ -277,8 +258,8 @@ function retiredRank(order: Order): Rank {
   return order.cancelsSent < MAX_URGENT_CANCELS ? Rank.risk : Rank.nearTouch;
 }
 
-function gapRank(gap: Gap): Rank {
-  return gap.level < NEAR_TOUCH ? Rank.nearTouch : Rank.rest;
+function gapRank(turn: number): Rank {
+  return turn < NEAR_TOUCH ? Rank.nearTouch : Rank.rest;
 }
 
 /**

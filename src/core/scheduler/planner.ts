@@ -14,7 +14,7 @@ import type { OrderStore } from '../orders/store.js';
 import { SIDES } from '../units/index.js';
 import type { RejectReason, Side } from '../venue/index.js';
 import { Lattice } from './lattice.js';
-import { type PlanRules, planSide, type SideState } from './plan.js';
+import { type PlanRules, SidePlan, type SideState } from './plan.js';
 import { Refusals } from './refusals.js';
 import { findSettled, meets, type Settled } from './settled.js';
 
@@ -32,7 +32,7 @@ export class Planner {
   private plannedAtMs = 0;
   /** Quotes that were cancelled in place of an amend, for the next orders to carry on. */
   private readonly carried: Record<Side, Quote[]> = { bid: [], ask: [] };
-  private readonly lattices = { bid: new Lattice('bid'), ask: new Lattice('ask') };
+  private readonly lattices = { bid: new Lattice(1), ask: new Lattice(-1) };
   private targets: Targets = { bid: [], ask: [] };
   private readonly settled: Partial<Record<Side, Settled>> = {};
   /** The level of each add whose result is not known yet. */
@@ -97,7 +97,7 @@ export class Planner {
 
   /** A line of the lattice can be past a limit that the target itself is within. */
   private onOwnTarget(step: Step): Step | undefined {
-    if (step.action === 'cancel' || !step.onLattice) return undefined;
+    if (step.action === 'cancel' || !step.latticeUrgency) return undefined;
     const own = this.targets[step.side].find(({ level }) => level === step.target.level);
     return own && { ...step, target: { ...step.target, ticks: own.ticks, price: own.price } };
   }
@@ -106,31 +106,34 @@ export class Planner {
     const { plannedAtMs: nowMs, refusals } = this;
     const { grid, requote } = rules;
     const targets = refusals.usable(side, wanted, nowMs);
-    this.lattices[side].onTargets(targets, nowMs);
+    const lattice = this.lattices[side];
+    lattice.onTargets(targets, nowMs);
     const carried = this.carried[side];
     // A quote is carried on only while a level is vacant for it.
     if (carried.length > 0) carried.splice(Math.max(0, targets.length - this.standing(side)));
     const orders = this.orders.ranked(side);
     if (this.settled[side]?.orders !== orders) this.settled[side] = findSettled(orders, targets);
     const settled = this.settled[side];
-    if (settled && meets(settled, targets, requote.toleranceBps)) return [];
+    const met = settled && meets(settled, targets, requote.toleranceBps);
+    if (met && !lattice.displaces(settled.prices[0] ?? 0)) return [];
 
     // Orders left from an earlier run go before any new one comes.
     const mayPlace = (level: number): boolean =>
-      refusals.mayAdd(side, level, nowMs) && !this.orders.all.some(isStray);
+      refusals.mayAdd(side, level, nowMs) &&
+      !this.orders.all.some(({ retired, live }) => retired === 'stray' && live);
     const wasRefused = (level: number): boolean => refusals.refusedLately(side, level, nowMs);
     const bestOrder = orders.find(({ live }) => live)?.intendedPrice;
-    const lines = this.lattices[side].fit(targets, bestOrder, grid, requote.toleranceBps);
+    const lines = lattice.fit(bestOrder, grid, requote.toleranceBps);
     const state: SideState = { side, orders, targets, lines, carried, mayPlace, wasRefused, nowMs };
-    const steps = planSide(state, rules);
+    const { steps } = new SidePlan(state, rules);
     if (requote.sizeTolerance === 0 || !this.needsExactSizes(side, steps)) return steps;
-    return planSide(state, { ...rules, requote: { ...requote, sizeTolerance: 0 } });
+    return new SidePlan(state, { ...rules, requote: { ...requote, sizeTolerance: 0 } }).steps;
   }
 
   /** How many quotes rest, or are on their way, and are meant to stay. */
   private standing(side: Side): number {
-    return this.orders[side].filter((order) => order.intent === 'quote' && order.counted && !order.retired)
-      .length;
+    const stays = ({ intent, counted, retired }: Order): boolean => intent === 'quote' && counted && !retired;
+    return this.orders[side].filter(stays).length;
   }
 
   /** To get back within a limit, or to free the room that an add lacks. */
@@ -143,8 +146,4 @@ export class Planner {
   private busy(side: Side): boolean {
     return this.orders[side].some((order) => order.request || order.inDoubt);
   }
-}
-
-function isStray(order: Order): boolean {
-  return order.retired === 'stray' && order.live;
 }

@@ -142,10 +142,9 @@ export class Scheduler<Market extends StepSource> {
   }
 
   /** Whether an order that is too aggressive should be cancelled, when its amend has to wait this long. */
-  private cancelsInstead({ order, turn }: AmendStep, amendWaitMs: number): boolean {
+  private cancelsInstead({ pastBestBps }: AmendStep, amendWaitMs: number): boolean {
     if (amendWaitMs === 0) return false;
-    // The turn of such a step is how far the order is short of the best target, so it is negative.
-    if ((-turn / order.price) * 10_000 < SLIGHT_BPS) return amendWaitMs > AMEND_PATIENCE_MS;
+    if (pastBestBps < SLIGHT_BPS) return amendWaitMs > AMEND_PATIENCE_MS;
     const { budget, dialect } = this.account;
     const { cancel, place } = dialect.costs;
     // A short wait is only worth it if the cancel would be the last, or the level would stay empty.
@@ -155,11 +154,9 @@ export class Scheduler<Market extends StepSource> {
 
   /** After a breach an amend also draws on the limits of a cancel and an add, as the venue may count it. */
   private costOf({ action }: Step): Cost {
-    const { budget, dialect } = this.account;
-    const { costs } = dialect;
-    return action === 'amend' && budget.wary
-      ? { ...costs.cancel, ...costs.place, ...costs.amend }
-      : costs[action];
+    const { costs } = this.account.dialect;
+    if (action !== 'amend' || !this.account.budget.wary) return costs[action];
+    return { ...costs.cancel, ...costs.place, ...costs.amend };
   }
 
   private waitMs(cost: Cost, step: Step, rank: number): number {
@@ -190,13 +187,10 @@ export class Scheduler<Market extends StepSource> {
   }
 }
 
-/**
- * A lattice needs few requests, but needs them in bursts, so its routine steps leave the whole reserve. Its
- * order that is too aggressive moves to the far end, which lowers the risk as a cancel would and saves the add.
- */
-function urgencyOf({ action, reason, onLattice }: Step, rank: number): Urgency {
-  if (rank > Rank.aggressive) return onLattice ? 'patient' : 'routine';
-  return action === 'cancel' || (onLattice && reason === 'too-aggressive') ? 'cancel' : 'urgent';
+/** A lattice's order that is too aggressive moves to the far end: as safe as a cancel, and it saves the add. */
+function urgencyOf({ action, reason, latticeUrgency }: Step, rank: number): Urgency {
+  if (rank > Rank.aggressive) return latticeUrgency ?? 'routine';
+  return action === 'cancel' || (latticeUrgency && reason === 'too-aggressive') ? 'cancel' : 'urgent';
 }
 
 /** Markets share by rank, and within a rank the one that has waited longest goes first. */

@@ -15,16 +15,11 @@ export interface Settled {
 
 /** `orders` come most aggressive first. */
 export function findSettled(orders: readonly Order[], targets: readonly Target[]): Settled | undefined {
-  if (orders.length !== targets.length) return undefined;
-  const prices: number[] = [];
-  const sizes: Qty[] = [];
-  for (const order of orders) {
-    const size = targets[sizes.length]?.size;
-    if (order.open !== size || !isUntouched(order)) return undefined;
-    prices.push(order.intendedPrice);
-    sizes.push(size);
-  }
-  return { orders, prices, sizes };
+  const fits = (order: Order, level: number): boolean =>
+    order.open === targets[level]?.size && isUntouched(order);
+  if (orders.length !== targets.length || !orders.every(fits)) return undefined;
+  const prices = orders.map((order) => order.intendedPrice);
+  return { orders, prices, sizes: targets.map((target) => target.size) };
 }
 
 /** Whether the side needs no step to be on these targets. */
