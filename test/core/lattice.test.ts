@@ -147,5 +147,6 @@ describe('a line that is off its target', () => {
 });
 
 it('comes to rest within tolerance of any targets, and never rests further past the best one', () => {
-  for (let seed = 0; seed < 6; seed++) wander(seed);
+  // In the last, sizes grow by level, and two orders come to share a line.
+  for (const seed of [0, 1, 2, 3, 4, 5, 133]) wander(seed);
 });

@@ -170,14 +170,15 @@ export class SidePlan {
   }
 
   private amend(order: Order, gap: Gap, reason: Reason, rank: Rank, turn = gap.level): void {
-    const { target } = gap;
     const { grid, amend } = this.rules;
     // Shrinking at the order's own price keeps its place in the queue on some venues.
     const stays = reason === 'oversize' && amend.shrinkKeepsQueue;
     const place = this.placeFor(gap);
     const ticks = stays ? grid.round(order.side, order.price) : place.ticks;
     const price = grid.price(ticks);
-    const size = grid.fit(this.wanted(order.quote, target), price);
+    const size = grid.fit(this.wanted(order.quote, gap.target), price);
+    // Swapping by size can open a gap at the very line where a spare order rests.
+    if (price === order.intendedPrice && size === order.open && !order.amend) return;
     if (size === 0n) {
       this.cancel(order, 'below-minimum', rank);
       return;
@@ -187,7 +188,7 @@ export class SidePlan {
       action: 'amend',
       side: order.side,
       order,
-      target: { ticks, price, size, level: target.level },
+      target: { ticks, price, size, level: gap.target.level },
       reason,
       rank,
       turn: rank === Rank.aggressive ? -pastBestBps : turn,
