@@ -21,9 +21,8 @@ export function tuneV8(marketCount: number): void {
   if (marketCount <= FEW_MARKETS) setFlagsFromString('--semi-space-growth-factor=1');
 }
 
-/** A backtest spends a third of its first seconds compiling and collecting on other threads. These trim that. */
+/** Little of a backtest's garbage survives, so waking other threads to collect it costs more than it saves. */
 export function tuneV8ForBacktest(): void {
   if (Number.parseInt(process.versions.node, 10) !== 20) return;
-  setFlagsFromString('--max-inlined-bytecode-size-cumulative=400');
   setFlagsFromString('--no-parallel-scavenge');
 }

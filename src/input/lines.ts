@@ -4,8 +4,11 @@ import { createGunzip } from 'node:zlib';
 import { errorCode, errorMessage, fileFault, InputError } from './error.js';
 import { type Decoder, decoderFor } from './text.js';
 
-/** Small enough that what is made from one chunk dies young. */
-const CHUNK_BYTES = 64 * 1024;
+const READ_BYTES = 64 * 1024;
+/** Large, because each step of unzipping is a round trip to another thread. */
+const UNZIP_BYTES = 256 * 1024;
+/** Small, so that what is made from one chunk stays in the processor's cache and dies young. */
+const CHUNK_BYTES = 16 * 1024;
 const MAX_LINE_LENGTH = 1_000_000;
 
 const GZIP = '1f8b';
@@ -21,7 +24,7 @@ const OTHER_FORMATS: Readonly<Record<string, string>> = {
 };
 
 export function readBytes(file: string): AsyncIterable<Buffer> {
-  return createReadStream(file, { highWaterMark: CHUNK_BYTES });
+  return createReadStream(file, { highWaterMark: READ_BYTES });
 }
 
 /**
@@ -38,7 +41,7 @@ export async function* readLines(
   let decoder: Decoder | undefined;
   let rest = '';
   try {
-    for await (const bytes of unzipped(file, chunks)) {
+    for await (const bytes of cutSmall(unzipped(file, chunks))) {
       decoder ??= decoderFor(bytes, file);
       let text = rest + decoder.write(bytes);
       // A carriage return at the very end may be half of a CRLF, so it waits for the next chunk.
@@ -84,9 +87,17 @@ async function* unzipped(file: string, chunks: AsyncGenerator<Buffer>): AsyncGen
   // A failure anywhere in the pipeline also ends the loop over its last stream.
   yield* pipeline(
     Readable.from(all, { objectMode: false }),
-    createGunzip({ chunkSize: CHUNK_BYTES }),
+    createGunzip({ chunkSize: UNZIP_BYTES }),
     () => {},
   );
+}
+
+/** The first chunk stays large, because the notation of a file's numbers is judged from it. */
+async function* cutSmall(stream: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
+  let size = READ_BYTES;
+  for await (const bytes of stream) {
+    for (let at = 0; at < bytes.length; at += size, size = CHUNK_BYTES) yield bytes.subarray(at, at + size);
+  }
 }
 
 async function* prepended(first: Buffer, rest: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
