@@ -112,6 +112,19 @@ describe('a ladder whose tolerance is a whole step', () => {
 });
 
 describe('a line that is off its target', () => {
+  it('is corrected only after a long rest, where rounding is the cause and a neighbour covers the target', () => {
+    const rungs = (fair) => [1, 2, 3].map((away) => ({ price: fair - away, size: 1 }));
+    // At 1000.5 the middle target is a tick too far from its line, and within tolerance of the best order.
+    const quote = ({ fair }) => ({
+      bids: fair < 1000.1 ? rungs(fair) : [999.49, 998.51, 997.49].map((price) => ({ price, size: 1 })),
+      asks: [],
+    });
+    const desk = new Desk({ a: { quote, requote } }).pass(100);
+    desk.move(1000.5);
+    expect(desk.pass(29_000).prices('bid')).toEqual([999, 998, 997]);
+    expect(desk.pass(2000).prices('bid')).toEqual([999, 998.51, 997]);
+  });
+
   it('is not tried again once the venue has refused it', () => {
     const desk = new Desk({ a: { quote: bidsOnly(3), requote } }).pass(100);
     desk.move(1000.3);

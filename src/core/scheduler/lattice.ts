@@ -7,6 +7,8 @@ const MAX_STEP_TOLERANCES = 2.02;
 const SLACK = 0.1;
 /** Once the targets have stood still for this long, taking up the slack is worth a request. */
 const STILL_MS = 5000;
+/** There is less hurry where another order covers the target, and real prices often rest for ten seconds. */
+const COVERED_STILL_MS = 30_000;
 /** A lattice wavers once it has turned back this many times in about `WAVER_MS`. */
 const WAVER_TURNS = 15;
 const WAVER_MS = 10_000;
@@ -63,8 +65,8 @@ export class Lattice {
     return bestTicks < band.from || bestTicks > band.to || Math.abs(bestOrder - band.price) > spacing / 2;
   }
 
-  /** Undefined where the targets do not suit a lattice. `bestOrder` is the price of the best order, if any. */
-  fit(bestOrder: number | undefined, grid: Grid, toleranceBps: number): Lines | undefined {
+  /** Undefined where the targets do not suit a lattice. `prices` are the orders', the best first. */
+  fit(prices: readonly number[], grid: Grid, toleranceBps: number): Lines | undefined {
     const { targets, sign } = this;
     this.band = undefined;
     const [best, tick] = [targets[0], grid.price(1)];
@@ -77,8 +79,8 @@ export class Lattice {
     const [top, bottom] = [targets[first] as Target, targets[last] as Target];
     const slack = Math.max(SLACK * step, 2 * tick);
     // A step in bps changes with the price, until the lines no longer span the ladder.
-    if (bestOrder === undefined || Math.abs(step - this.spacing) * (last - first) > slack) {
-      this.origin = bestOrder ?? top.asked ?? top.price;
+    if (prices.length === 0 || Math.abs(step - this.spacing) * (last - first) > slack) {
+      this.origin = prices[0] ?? top.asked ?? top.price;
       this.spacing = step;
       this.index = 0;
     }
@@ -86,13 +88,16 @@ export class Lattice {
     this.follow(top, tolerance(top), grid);
     if (!whole) this.band = undefined;
 
-    const still = this.nowMs - this.movedAtMs >= STILL_MS;
+    const stillMs = this.nowMs - this.movedAtMs;
+    const covered = (target: Target): boolean =>
+      prices.some((price) => Math.abs(price - target.price) <= tolerance(target));
     const lead = (price: number, target: Target): number => (price - target.price) * sign;
     // The slack never lets an order be more than the tolerance past the best target.
     const serves = (price: number, level: number): boolean => {
       const target = targets[level];
       if (!target || level < first || level > last || lead(price, best) > tolerance(best)) return false;
-      return Math.abs(price - target.price) <= tolerance(target) + (still ? 0 : slack);
+      const excess = Math.abs(price - target.price) - tolerance(target);
+      return excess <= 0 || (excess <= slack && stillMs < (covered(target) ? COVERED_STILL_MS : STILL_MS));
     };
     return {
       whole,

@@ -40,7 +40,7 @@ interface Gap {
 export class SidePlan {
   readonly steps: Step[] = [];
   private readonly sign: number;
-  /** Orders that are on no target and that a command could move now, most aggressive first. */
+  /** Orders that are on no target and that a command could move now. */
   private spare: Order[] = [];
   private gaps: Gap[] = [];
   /** By level, the order on that target. */
@@ -81,9 +81,8 @@ export class SidePlan {
       else if (this.cancellable(order)) this.spare.push(order);
     }
     let level = 0;
-    let next = 0;
-    for (const order of orders) {
-      const rival = orders[++next];
+    for (const [index, order] of orders.entries()) {
+      const rival = orders[index + 1];
       let target = targets[level];
       while (target && (held[level] || this.lead(order, target) < -1)) target = targets[++level];
       if (target && this.lead(order, target) <= 1 && !this.outdone(order, rival, level)) {

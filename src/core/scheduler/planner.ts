@@ -122,8 +122,8 @@ export class Planner {
       refusals.mayAdd(side, level, nowMs) &&
       !this.orders.all.some(({ retired, live }) => retired === 'stray' && live);
     const wasRefused = (level: number): boolean => refusals.refusedLately(side, level, nowMs);
-    const bestOrder = orders.find(({ live }) => live)?.intendedPrice;
-    const lines = lattice.fit(bestOrder, grid, requote.toleranceBps);
+    const prices = orders.filter(({ live }) => live).map((order) => order.intendedPrice);
+    const lines = lattice.fit(prices, grid, requote.toleranceBps);
     const state: SideState = { side, orders, targets, lines, carried, mayPlace, wasRefused, nowMs };
     const { steps } = new SidePlan(state, rules);
     if (requote.sizeTolerance === 0 || !this.needsExactSizes(side, steps)) return steps;

@@ -116,13 +116,13 @@ export class Scheduler<Market extends StepSource> {
     if (steps.length === 0) return undefined;
     const servedAtMs = this.servedAtMs.get(market) ?? 0;
     const starved = nowMs - servedAtMs > STARVED_MS;
-    // Steps come by falling urgency, so once one cannot be paid for, no later one of its action can.
+    // Steps come by falling value, so once one cannot be paid for, no later one of its action may pass it.
     const unaffordable = { place: 0, amend: 0, cancel: 0 };
 
     for (const planned of steps) {
       const rank = starved ? Math.min(planned.rank, Rank.aggressive) : planned.rank;
       const waitFor = (step: Step): number => {
-        unaffordable[step.action] ||= this.waitMs(this.costOf(step), step, rank);
+        unaffordable[step.action] ||= this.account.budget.waitMs(this.costOf(step), urgencyOf(step, rank));
         return unaffordable[step.action];
       };
       const overdue =
@@ -159,17 +159,13 @@ export class Scheduler<Market extends StepSource> {
     return { ...costs.cancel, ...costs.place, ...costs.amend };
   }
 
-  private waitMs(cost: Cost, step: Step, rank: number): number {
-    return this.account.budget.waitMs(cost, urgencyOf(step, rank));
-  }
-
   private send({ market, step, rank }: Choice<Market>, nowMs: number): void {
     const { budget, dialect } = this.account;
     const issued = [this.sender.issue(market, step)];
     // The venue may be counting each command of a batch.
     const batch = budget.wary ? undefined : dialect.batches?.[step.action];
     const unneeded = batch?.unlessSpare && budget.waitMs(batch.unlessSpare, 'urgent') === 0;
-    const mayBatch = batch && !unneeded && !takes(step) && this.waitMs(batch.cost, step, rank) === 0;
+    const mayBatch = batch && !unneeded && !takes(step) && !budget.waitMs(batch.cost, urgencyOf(step, rank));
     while (mayBatch && issued.length < batch.maxCommands) {
       const next = this.companion(market, step, nowMs);
       if (!next) break;
