@@ -50,17 +50,9 @@ describe('a ladder whose tolerance is half a step', () => {
   });
 });
 
-describe('a lattice that has fallen behind with one request to spare', () => {
-  it('fills the gap nearest its middle, and the best ones when the budget is back', () => {
-    const desk = new Desk({ a: { quote: bidsOnly(7), requote } }, tenASecond).pass(100);
-    expect(summary(desk.move(1003))).toEqual(['amend bid 1000']);
-    expect(desk.pass(1100).prices('bid')).toEqual([1002, 1001, 1000, 999, 998, 997, 996]);
-  });
-});
-
-describe('a line that has only just become the nearest, with three requests left', () => {
+describe('a lattice with one request left before the reserve', () => {
   function afterTurns(turns) {
-    const desk = new Desk({ a: { quote: bidsOnly(3), requote } }, tenASecond).pass(1100);
+    const desk = new Desk({ a: { quote: bidsOnly(5), requote } }, tenASecond).pass(1100);
     for (let turn = 0; turn < turns; turn++) {
       desk.move(turn % 2 ? 1000 : 1001);
       desk.pass(200);
@@ -70,15 +62,22 @@ describe('a line that has only just become the nearest, with three requests left
     return desk;
   }
 
-  it('gets its order at once as a rule', () => {
+  it('spends it on the best gap as a rule', () => {
     expect(walk(afterTurns(4), [999.55])).toEqual(['amend bid 999']);
+    expect(walk(afterTurns(4), [1002])).toEqual(['amend bid 1001']);
   });
 
-  it('waits for a clearer move, or for budget, while the price keeps turning back', () => {
+  it('spends it on the gap nearest its middle while the price keeps turning back', () => {
+    const desk = afterTurns(40);
+    expect(walk(desk, [1002])).toEqual(['amend bid 999']);
+    expect(desk.pass(1000).prices('bid')).toEqual([1001, 1000, 999, 998, 997]);
+  });
+
+  it('then waits for a clearer move, or for budget, before it takes a line that is barely the nearest', () => {
     const [moved, waited] = [afterTurns(40), afterTurns(40)];
     expect([...walk(moved, [999.55]), ...walk(waited, [999.55])]).toEqual([]);
     expect(walk(moved, [999.7])).toEqual(['amend bid 999']);
-    expect(waited.pass(1000).prices('bid')).toEqual([999, 998, 997]);
+    expect(waited.pass(1000).prices('bid')).toEqual([999, 998, 997, 996, 995]);
   });
 });
 
@@ -104,10 +103,8 @@ describe('a ladder whose tolerance is a whole step', () => {
     expect(desk.pass(1000).prices('bid')[0]).toBe(1000);
   });
 
-  it('uses a reserve that will soon be back for a deep gap, but not for the best two', () => {
-    const desk = wide(8, tenASecond).pass(750);
-    expect(desk.move(1002)).toEqual([]);
-    expect(summary(desk.move(1003))).toEqual(['amend bid 1000']);
+  it('uses a reserve that will soon be back', () => {
+    expect(summary(wide(8, tenASecond).pass(750).move(1001))).toEqual(['amend bid 1000']);
   });
 });
 

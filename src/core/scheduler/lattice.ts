@@ -17,9 +17,9 @@ export type Place = Pick<Step, 'latticeUrgency'> & { readonly ticks: Ticks };
 
 /** The lattice's lines, as they lie against one set of targets. */
 export interface Lines {
-  /** Whether every target is part of the lattice. */
-  readonly whole: boolean;
-  /** The level whose line an order at `price` is on. Off the ends of a whole lattice, it is no target's. */
+  /** Whether every target is part of the lattice, and it keeps turning back. */
+  readonly wavers: boolean;
+  /** The level whose line an order at `price` is on. Off the ladder's ends, it is no target's. */
   levelAt(price: number): number | undefined;
   /** Where a new order for this level goes. Undefined if no line will do. */
   placeFor(level: number): Place | undefined;
@@ -100,7 +100,7 @@ export class Lattice {
       return excess <= 0 || (excess <= slack && stillMs < (covered(target) ? COVERED_STILL_MS : STILL_MS));
     };
     return {
-      whole,
+      wavers: whole && this.turns > WAVER_TURNS,
       levelAt: (price) => {
         const steps = this.stepsTo(price);
         const level = first + this.index - Math.round(steps);
@@ -125,8 +125,7 @@ export class Lattice {
    * The other half gives it time to move before its target is uncovered.
    */
   private follow(top: Target, tolerance: number, grid: Grid): void {
-    const [ticks, tick] = [this.sign * top.ticks, grid.price(1)];
-    const before = this.index;
+    const [ticks, tick, before] = [this.sign * top.ticks, grid.price(1), this.index];
     const [here, reach] = [Math.round(this.stepsTo(top.price)), Math.ceil(tolerance / this.spacing) + 1];
     this.index = Math.max(here - reach, Math.min(here + reach, this.index));
     const takesOverAt = (line: number, behind: number): number =>
@@ -145,10 +144,11 @@ export class Lattice {
 
   /** A lattice needs few requests, but needs them in bursts, so as a rule it leaves the whole reserve. */
   private urgency(level: number, lead: number, tolerance: number): Step['latticeUrgency'] {
-    // A wavering price will soon take back a line that has only just become the nearest.
-    if (level === 0 && this.turns > WAVER_TURNS && lead > 0.4 * this.spacing) return 'frugal';
-    // A lattice with room to lag spends what it saves on gaps behind the best two, which seldom close again.
-    return level >= 2 && tolerance > 0.6 * this.spacing ? 'routine' : 'patient';
+    // A wavering price may soon take back the best two lines, above all one that is only just the nearest.
+    const barely = level === 0 && lead > 0.4 * this.spacing;
+    if (this.turns > WAVER_TURNS && level < 2) return barely ? 'frugal' : 'patient';
+    // A lattice with room to lag saves requests, and so can afford to catch up sooner.
+    return tolerance > 0.6 * this.spacing ? 'routine' : 'patient';
   }
 
   /** A line lies on its nearest tick. This is that tick times `sign`, so that more is more aggressive. */

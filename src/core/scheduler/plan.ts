@@ -127,8 +127,8 @@ export class SidePlan {
     spare.sort((a, b) => this.pastBestBps(b) - this.pastBestBps(a));
     const aggressive = spare.filter((order) => this.tooAggressive(order)).length;
     const movers = [...spare.slice(0, aggressive), ...spare.slice(aggressive).reverse()];
-    // A lattice that has fallen behind catches up from the middle, where the next move is least likely to undo it.
-    const catchesUp = state.lines?.whole && aggressive === 0;
+    // A wavering lattice catches up from the middle, where the next move is least likely to undo it.
+    const catchesUp = state.lines?.wavers && aggressive === 0;
     const offCentre = ({ level }: Gap): number => Math.abs(level - (state.targets.length - 1) / 2);
     if (catchesUp) gaps.sort((a, b) => offCentre(a) - offCentre(b));
     const surplus = Math.max(0, movers.length - gaps.length);
