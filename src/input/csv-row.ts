@@ -50,7 +50,8 @@ export class CsvRow {
 
   /** Whether the cell holds nothing but blanks, or is not there. */
   isEmpty(cell: number): boolean {
-    return Number.isNaN(this.plainNumber(cell)) && this.text(cell) === '';
+    if (cell < 0 || cell >= this.cellCount) return true;
+    return Number.isNaN(this.numbers[cell]) && this.text(cell) === '';
   }
 
   texts(): string[] {
@@ -78,6 +79,10 @@ export class CsvRow {
       const first = at;
       let digits = 0;
       let point = -1;
+      // A name is passed over without the tests that a number needs.
+      if ((codes[at] ?? 0) > NINE) {
+        for (; at < end && codes[at] !== delimiter; at++) digits = NaN;
+      }
       for (; at < end; at++) {
         const code = codes[at] ?? 0;
         if (code >= ZERO && code <= NINE) digits = digits * 10 + (code - ZERO);
