@@ -5,7 +5,7 @@ import type { Wire } from './http-connection.js';
 import { HttpPool } from './http-pool.js';
 import { type Network, type RawWebSocket, type Route, type TcpTarget, tcpTargetOf } from './network.js';
 import { parseProxy } from './proxy.js';
-import { openTcp } from './tcp.js';
+import { openUnbuffered } from './tcp.js';
 import { Tunnel } from './tunnel.js';
 import { USER_AGENT } from './user-agent.js';
 
@@ -19,7 +19,7 @@ function networkVia(route: Route): Network {
   const proxy = proxyUrl === undefined ? undefined : parseProxy(proxyUrl);
   if (proxyUrl !== undefined && !proxy) throw new Error("network.proxy is not a proxy's URL");
   const tcp = (target: TcpTarget): Wire =>
-    proxy ? new Tunnel(proxy, target, localAddress) : openTcp(target, localAddress);
+    proxy ? new Tunnel(proxy, target, localAddress) : openUnbuffered(target, localAddress);
   return {
     http: (origin) => new HttpPool(origin, tcp),
     webSocket: (url, headers) => openWebSocket(url, headers, tcp),
@@ -29,12 +29,19 @@ function networkVia(route: Route): Network {
   };
 }
 
+/** `ws` writes a string's frame in two pieces, and a buffer's in one, which is quicker. Both go as text. */
+class OneWriteWebSocket extends WebSocket {
+  override send(text: string): void {
+    super.send(Buffer.from(text), { binary: false });
+  }
+}
+
 function openWebSocket(
   url: string,
   headers: Readonly<Record<string, string>>,
   tcp: Network['tcp'],
 ): RawWebSocket {
-  const socket = new WebSocket(url, {
+  const socket = new OneWriteWebSocket(url, {
     headers: { 'User-Agent': USER_AGENT, ...headers },
     maxPayload: MAX_FRAME_BYTES,
     perMessageDeflate: false,

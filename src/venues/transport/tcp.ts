@@ -1,12 +1,31 @@
-import { connect, isIP, type Socket } from 'node:net';
+import { connect, isIP, type OnReadOpts, type Socket } from 'node:net';
 import { connect as connectTls } from 'node:tls';
 import { errorMessage } from '../../input/error.js';
 import type { TcpTarget } from './network.js';
 
+/** All sockets read into this, one at a time, and what was read is copied out at once. */
+const INBOX = Buffer.allocUnsafe(64 * 1024);
+
+/**
+ * Like `openTcp`, for a reader that listens to `data` from the start and never calls `read`. It spares
+ * each message the 64 KB that a stream allocates for a read, and the stream's own bookkeeping.
+ */
+export function openUnbuffered(target: TcpTarget, localAddress: string | undefined): Socket {
+  const callback = (length: number): boolean => {
+    const chunk = Buffer.allocUnsafe(length);
+    INBOX.copy(chunk, 0, 0, length);
+    socket.emit('data', chunk);
+    return true;
+  };
+  const socket = openTcp(target, localAddress, { buffer: INBOX, callback });
+  return socket;
+}
+
 /** Connects with no proxy. Emits `ready` once connected and, under TLS, once the certificate has been checked. */
-export function openTcp(target: TcpTarget, localAddress: string | undefined): Socket {
+export function openTcp(target: TcpTarget, localAddress: string | undefined, onread?: OnReadOpts): Socket {
   // A name must resolve to an address of the same family as the one that we leave from.
-  const options = { host: target.host, port: target.port, localAddress, family: isIP(localAddress ?? '') };
+  const family = isIP(localAddress ?? '');
+  const options = { host: target.host, port: target.port, localAddress, family, onread };
   const socket = target.tls ? startTls(target, options) : connect(options);
   return socket.setNoDelay(true).on('error', (error) => {
     // This listener comes first, so every later one reads the cause.

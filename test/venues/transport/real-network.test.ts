@@ -59,6 +59,20 @@ describe('real sockets', () => {
     await vi.waitFor(() => expect(accepted.size).toBe(0), PATIENCE);
   });
 
+  it('sends text frames, and keeps apart long messages that two sockets read in turns', async () => {
+    const port = await listen();
+    new WebSocketServer({ server }).on('connection', (peer) => {
+      peer.on('message', (data, isBinary) => peer.send(isBinary ? 'binary' : data.toString()));
+    });
+    const texts = ['€', 'é'].map((mark) => Array.from({ length: 40_000 }, (_, n) => n).join(mark));
+    const echoes = texts.map((text) => {
+      const socket = realNetwork.webSocket(`ws://127.0.0.1:${port}`, {});
+      socket.on('open', () => socket.send(text));
+      return new Promise((resolve) => socket.on('message', (data) => resolve(data.toString() === text)));
+    });
+    expect(await Promise.all(echoes)).toEqual([true, true]);
+  });
+
   it('puts the status and body of a refused upgrade in the error', async () => {
     const port = await listen();
     server.on('upgrade', (_request, socket) => {
