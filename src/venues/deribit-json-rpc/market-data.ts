@@ -176,12 +176,10 @@ export class MarketData {
     const feed = this.feeds.get(data.instrument_name);
     if (!feed) return;
     const { clock, context, markets } = this.parts;
-    const [maxPrice, minPrice, indexPrice, markPrice] = [
-      data.max_price,
-      data.min_price,
-      data.index_price,
-      data.mark_price,
-    ].map(positiveOrUnknown);
+    const maxPrice = positiveOrUnknown(data.max_price);
+    const minPrice = positiveOrUnknown(data.min_price);
+    const indexPrice = positiveOrUnknown(data.index_price);
+    const markPrice = positiveOrUnknown(data.mark_price);
     const rate = data.current_funding ?? data.funding_8h;
     const funding = typeof rate === 'number' ? { rate, intervalMs: FUNDING_INTERVAL_MS } : undefined;
     context.emit({ type: 'ticker', symbol: feed.symbol, markPrice, indexPrice, funding });
