@@ -10,6 +10,12 @@ const HEAP_FLAGS = [
   '--heap-growing-percent=150',
 ];
 
+const INLINING_FLAGS = [
+  '--max-inlined-bytecode-size=1000',
+  '--max-inlined-bytecode-size-cumulative=4000',
+  '--max-inlined-bytecode-size-absolute=10000',
+];
+
 /** V8's flags are no stable interface, so versions of Node that these were not measured on keep their defaults. */
 export function tuneV8(marketCount: number): void {
   const major = Number.parseInt(process.versions.node, 10);
@@ -17,6 +23,9 @@ export function tuneV8(marketCount: number): void {
   if (major !== 20) return;
   // At a few requests a second, the code that sends them would otherwise be slow to get optimised.
   setFlagsFromString('--interrupt-budget=4000');
+  // The way from a book update to its order is many small functions, and the CPU's caches have lost them
+  // by the next update. Compiled into a few large ones, they take fewer cache misses.
+  for (const flag of INLINING_FLAGS) setFlagsFromString(flag);
   // Under any steady work the young generation doubles until it takes 32 MB.
   if (marketCount <= FEW_MARKETS) setFlagsFromString('--semi-space-growth-factor=1');
 }
