@@ -1,6 +1,6 @@
 import { Account } from './account/account.js';
 import { Portfolio } from './account/portfolio.js';
-import { deal } from './account/shares.js';
+import { deal, type Pool } from './account/shares.js';
 import type { Budget } from './budget/budget.js';
 import type { Clock } from './clock.js';
 import { flatten } from './hedging/flatten.js';
@@ -134,7 +134,8 @@ export class Engine implements Surroundings {
   }
 
   shareOut(): void {
-    const pools = [...this.accounts.values(), this.portfolio].flatMap((owner) => owner.pools());
+    const pools: Pool[] = [];
+    for (const owner of [...this.accounts.values(), this.portfolio]) pools.push(...owner.pools());
     const shares = deal(this.markets.values(), pools);
     for (const market of this.markets.values())
       if (market.quoter.setShare(shares.get(market))) market.invalidate('quotes');

@@ -105,8 +105,13 @@ export class Account implements AccountLink {
   /** What its markets have to share. */
   pools(): Pool[] {
     const cap = this.dialect.maxOrders;
-    if (cap === undefined) return this.funds.pools();
     const markets = [...this.markets.values()];
+    // This runs on every tick, and most accounts are far from their cap even with a hedge on each market.
+    const most = markets.reduce(
+      (sum, { quoter: { wanted } }) => sum + wanted.bid.length + wanted.ask.length + 1,
+      0,
+    );
+    if (cap === undefined || most <= cap) return this.funds.pools();
     // A venue at its cap may refuse a hedge too.
     const size = cap - markets.filter(({ hedging }) => hedging.sourceIds.length > 0).length;
     const costs = new Map(markets.map((market) => [market, ({ orders }: Stake) => orders]));

@@ -79,6 +79,7 @@ export class Funds {
   }
 
   tick(nowMs: number): void {
+    if (!this.credit && this.margins.size + this.warnings.size === 0) return;
     const warnings = this.credit ? creditWarnings(this.credit) : new Map<string, string>();
     for (const [name, margin] of this.margins) {
       margin.tick(nowMs);

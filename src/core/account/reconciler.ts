@@ -46,9 +46,9 @@ export class Reconciler {
     const { port, linkUp, settings } = this.account;
     if (this.asking || nowMs < this.notBeforeMs) return;
     const all = [...this.markets.values()];
-    const leaving = all.map(({ life }) => life).filter((life) => life.leaving);
+    const leaving = all.filter(({ life }) => life.leaving);
     // One snapshot confirms for all markets that leave that no order is left, so it waits for the last of them.
-    const closing = leaving.every((life) => life.drained) && leaving.some((life) => !life.clear);
+    const closing = leaving.every(({ life }) => life.drained) && leaving.some(({ life }) => !life.clear);
     // Before the streams are up, a snapshot would only have to be taken again.
     const useful =
       linkUp ||

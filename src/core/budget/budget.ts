@@ -140,8 +140,9 @@ export class Budget {
     const line = this.lines.get(name);
     if (!line) return nowMs;
     const { capacity } = line.limit;
+    const held = this.held(name);
     const whenKeeping = (kept: number): number =>
-      line.meter.whenLeft(this.held(name) + Math.min(capacity, amount + kept), nowMs);
+      line.meter.whenLeft(held + Math.min(capacity, amount + kept), nowMs);
 
     if (urgency === 'cancel') return whenKeeping(0);
     const keepingCancel = whenKeeping(line.cancelCost);

@@ -40,7 +40,7 @@ export class OrderStore {
   ) {}
 
   get all(): Order[] {
-    return this.bid.concat(this.ask);
+    return [...this.bid, ...this.ask];
   }
 
   /** Whether a hedge's fate is still open. */
