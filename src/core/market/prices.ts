@@ -69,8 +69,10 @@ export class Prices {
     const { funding } = ticker;
     this.ticker = ticker;
     this.tickerAtMs = clock.monotonicMs();
+    // A spread that gains a field gets a new shape each time, which slows every strategy that reads it.
     this.funding = funding && {
-      ...funding,
+      rate: funding.rate,
+      intervalMs: funding.intervalMs,
       dueAtMs: funding.dueAtMs && funding.dueAtMs - clock.wallMs() + this.tickerAtMs,
     };
   }

@@ -33,6 +33,8 @@ export class OrderStore {
   /** The revisions at which the unanswered queries were made, oldest first. */
   private readonly queries: number[] = [];
   private readonly ghosts: Record<Side, Ghost[]> = { bid: [], ask: [] };
+  /** The frontier of the ghosts alone. It is found as they change, so that no book update waits for it. */
+  private readonly ghostFrontier = { bid: Number.NEGATIVE_INFINITY, ask: Number.NEGATIVE_INFINITY };
 
   constructor(
     private readonly clock: Clock,
@@ -50,7 +52,12 @@ export class OrderStore {
 
   /** Most aggressive first, by the price at which each is meant to rest. The same list until an order changes. */
   ranked(side: Side): readonly Order[] {
-    this.ranking[side] ??= this[side].toSorted((a, b) => (b.intendedPrice - a.intendedPrice) * signOf(side));
+    const orders = this[side];
+    // Setting up a sort costs more than a microsecond, even with nothing to sort.
+    this.ranking[side] ??=
+      orders.length < 2
+        ? [...orders]
+        : orders.toSorted((a, b) => (b.intendedPrice - a.intendedPrice) * signOf(side));
     return this.ranking[side];
   }
 
@@ -112,6 +119,10 @@ export class OrderStore {
     const nowMs = this.clock.monotonicMs();
     while (ghosts.length >= MAX_GHOSTS || (ghosts[0]?.untilMs ?? nowMs) < nowMs) ghosts.shift();
     ghosts.push({ price: order.price, size: qtyToNumber(order.open), untilMs: nowMs + GHOST_MS });
+    const sign = signOf(order.side);
+    let frontier = Number.NEGATIVE_INFINITY;
+    for (const { price } of ghosts) frontier = Math.max(frontier, price * sign);
+    this.ghostFrontier[order.side] = frontier;
   }
 
   exposure(side: Side): Qty {
@@ -156,10 +167,9 @@ export class OrderStore {
 
   private findFrontier(side: Side): number {
     const sign = signOf(side);
-    let frontier = Number.NEGATIVE_INFINITY;
+    let frontier = this.ghostFrontier[side];
     for (const order of this[side])
       frontier = Math.max(frontier, order.price * sign, order.intendedPrice * sign);
-    for (const ghost of this.ghosts[side]) frontier = Math.max(frontier, ghost.price * sign);
     return frontier;
   }
 
