@@ -23,6 +23,8 @@ export function tuneV8(marketCount: number): void {
   if (major !== 20) return;
   // At a few requests a second, the code that sends them would otherwise be slow to get optimised.
   setFlagsFromString('--interrupt-budget=4000');
+  // What is not optimised, or has just lost its optimisation, then runs as machine code too.
+  setFlagsFromString('--always-sparkplug');
   // The way from a book update to its order is many small functions, and the CPU's caches have lost them
   // by the next update. Compiled into a few large ones, they take fewer cache misses.
   for (const flag of INLINING_FLAGS) setFlagsFromString(flag);

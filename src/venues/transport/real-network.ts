@@ -45,6 +45,8 @@ function openWebSocket(
     headers: { 'User-Agent': USER_AGENT, ...headers },
     maxPayload: MAX_FRAME_BYTES,
     perMessageDeflate: false,
+    // Decoding replaces a bad byte with a mark that no number or known name can hold.
+    skipUTF8Validation: true,
     // Any duplex stream will do, whatever the types say.
     createConnection: () => tcp(tcpTargetOf(url)) as Socket,
   });
