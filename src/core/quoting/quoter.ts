@@ -5,7 +5,7 @@ import type { MarketSettings } from '../settings.js';
 import type { Level, Strategy, StrategyContext } from '../strategy.js';
 import { type Grid, opposite, type Qty } from '../units/index.js';
 import type { Side } from '../venue/index.js';
-import { toTargets } from './targets.js';
+import { toTargets, whyNone } from './targets.js';
 
 const NONE: Targets = { bid: [], ask: [] };
 
@@ -132,15 +132,12 @@ export class Quoter {
       const bid = shape('bid', quotes.bids);
       const ask = shape('ask', quotes.asks, bid[0]);
       if (bid.length + ask.length > 0) return { bid, ask };
+      if (settings.hedge && !bounds.canHedge())
+        return { code: 'no-room', detail: `its hedge market ${settings.hedge.market} cannot trade` };
+      return { code: 'no-room', detail: whyNone([...quotes.bids, ...quotes.asks], grid) };
     } catch (error) {
       return strategyError(error);
     }
-    if (settings.hedge && !bounds.canHedge())
-      return { code: 'no-room', detail: `its hedge market ${settings.hedge.market} cannot trade` };
-    return {
-      code: 'no-room',
-      detail: 'no level is within the risk limits and minimum sizes, or it is cooling down',
-    };
   }
 
   private widening(fair: number, nowMs: number, { widen }: Settings): number {

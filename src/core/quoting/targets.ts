@@ -62,6 +62,17 @@ export function toTargets(levels: readonly Level[], placing: Placing, room: Room
   return targets;
 }
 
+/** Why none of these levels became a target. */
+export function whyNone(levels: readonly Level[], grid: Grid): string {
+  if (levels.length === 0) return 'the strategy gave no levels';
+  if (levels.some((level) => grid.fit(sizeOf(level), level.price) > 0n))
+    return 'maxPosition, maxDistanceBps or another risk limit allows no level, or it is cooling down';
+  const { minSize, lot, minNotional, quote } = grid.instrument;
+  const worth = Number(minNotional) > 0 ? `, worth at least ${minNotional} ${quote}` : '';
+  const least = Number(minSize) > Number(lot) ? minSize : lot;
+  return `every size is below the venue's minimum of ${least}${worth}; raise the strategy's size`;
+}
+
 /** The most aggressive price that any order on this side may have. */
 function limitOf({ side, grid, crossesAt, bound }: Placing): Ticks {
   const sign = signOf(side);

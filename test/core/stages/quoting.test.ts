@@ -22,6 +22,18 @@ it('keeps a bid short of the best ask', () => {
   expect(bidsOf(quote(ladder(1), { bestAsk: 998 }))).toEqual(['1@997.99']);
 });
 
+it.each([
+  [ladder(2, 0.0004), '100', "every size is below the venue's minimum of 0.001; raise the strategy's size"],
+  [
+    ladder(2),
+    '0',
+    'maxPosition, maxDistanceBps or another risk limit allows no level, or it is cooling down',
+  ],
+  [ladder(0), '100', 'the strategy gave no levels'],
+])('names the cause when no level is left: %#', (strategy, size, detail) => {
+  expect(quote(strategy, { size }).hold).toEqual({ code: 'no-room', detail });
+});
+
 it('keeps the best levels of a share, and says why it has none', () => {
   const quoter = quote(ladder(3));
   quoter.setShare({ bid: 1, ask: 0, why: 'taken' });
