@@ -81,6 +81,13 @@ describe('a lattice with one request left before the reserve', () => {
   });
 });
 
+it('uses all but 5 bps of a wide tolerance, on both sides', () => {
+  const wide = () => new Desk({ a: { quote: bidsOnly(4), requote: { toleranceBps: 40 } } }).pass(100);
+  expect(walk(wide(), [996.6, 1003.4, 1000])).toEqual([]);
+  expect(walk(wide(), [996.4])).toEqual(['amend bid 995']);
+  expect(walk(wide(), [1003.6])).toEqual(['amend bid 1000']);
+});
+
 describe('a ladder whose tolerance is a whole step', () => {
   const wide = (levels, dialect) =>
     new Desk({ a: { quote: bidsOnly(levels), requote: { toleranceBps: 10 } } }, dialect).pass(100);

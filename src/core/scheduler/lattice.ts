@@ -9,6 +9,8 @@ const SLACK = 0.1;
 const STILL_MS = 5000;
 /** There is less hurry where another order covers the target, and real prices often rest for ten seconds. */
 const COVERED_STILL_MS = 30_000;
+/** The most tolerance that the lines leave unused, for the price to move while an amend is on its way. */
+const MAX_MARGIN_BPS = 5;
 /** A lattice wavers once it has turned back this many times in about `WAVER_MS`. */
 const WAVER_TURNS = 15;
 const WAVER_MS = 10_000;
@@ -122,7 +124,8 @@ export class Lattice {
   /**
    * The best line is never ahead of the one nearest to `top`: tolerance spent on that side is what takers pick
    * off. It may lag by half of the tolerance beyond half a step, which saves amends that would soon be undone.
-   * The other half gives it time to move before its target is uncovered.
+   * The other half gives it time to move before its target is uncovered. Tolerance beyond the largest margin
+   * is used on both sides.
    */
   private follow(top: Target, tolerance: number, grid: Grid): void {
     const [ticks, tick, before] = [this.sign * top.ticks, grid.price(1), this.index];
@@ -130,10 +133,11 @@ export class Lattice {
     this.index = Math.max(here - reach, Math.min(here + reach, this.index));
     const takesOverAt = (line: number, behind: number): number =>
       Math.ceil(Math.max((line + behind + 1) / 2, line - tolerance / tick));
+    const surplus = tolerance - (top.price * MAX_MARGIN_BPS) / 10_000;
     while (!this.band) {
       const line = this.line(this.index, grid);
-      const from = takesOverAt(line, this.line(this.index - 1, grid));
-      const lagging = line + (tolerance + this.spacing / 2) / 2 / tick;
+      const from = Math.min(takesOverAt(line, this.line(this.index - 1, grid)), line - surplus / tick);
+      const lagging = line + Math.max((tolerance + this.spacing / 2) / 2, surplus) / tick;
       const to = Math.max(takesOverAt(this.line(this.index + 1, grid), line) - 1, lagging);
       if (ticks < from || ticks > to) this.index += ticks < from ? -1 : 1;
       else this.band = { price: grid.price(this.sign * line), from, to };
