@@ -107,10 +107,8 @@ export class Account implements AccountLink {
     const cap = this.dialect.maxOrders;
     const markets = [...this.markets.values()];
     // This runs on every tick, and most accounts are far from their cap even with a hedge on each market.
-    const most = markets.reduce(
-      (sum, { quoter: { wanted } }) => sum + wanted.bid.length + wanted.ask.length + 1,
-      0,
-    );
+    let most = markets.length;
+    for (const { quoter } of markets) most += quoter.wanted.bid.length + quoter.wanted.ask.length;
     if (cap === undefined || most <= cap) return this.funds.pools();
     // A venue at its cap may refuse a hedge too.
     const size = cap - markets.filter(({ hedging }) => hedging.sourceIds.length > 0).length;

@@ -135,9 +135,8 @@ export class Market {
   onOutcome(issued: Issued, outcome: Outcome): void {
     this.records.tracker.onOutcome(issued, outcome);
     if (outcome.kind !== 'refused' && outcome.kind !== 'removed') return;
-    const { reason, detail } = outcome;
-    this.planner.onRefusal(issued.step, reason, detail, this.account.clock.monotonicMs());
-    if (ABOUT_RULES.includes(reason)) this.account.port.refreshRules(this.settings.symbol);
+    this.planner.onRefusal(issued.step, outcome, this.account.clock.monotonicMs());
+    if (ABOUT_RULES.includes(outcome.reason)) this.account.port.refreshRules(this.settings.symbol);
     this.breakers.onRefusal(outcome, issued.order.intent === 'quote', this.settings.risk);
     this.invalidate('quotes');
   }

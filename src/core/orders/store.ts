@@ -52,12 +52,9 @@ export class OrderStore {
 
   /** Most aggressive first, by the price at which each is meant to rest. The same list until an order changes. */
   ranked(side: Side): readonly Order[] {
-    const orders = this[side];
     // Setting up a sort costs more than a microsecond, even with nothing to sort.
-    this.ranking[side] ??=
-      orders.length < 2
-        ? [...orders]
-        : orders.toSorted((a, b) => (b.intendedPrice - a.intendedPrice) * signOf(side));
+    if (this[side].length < 2) this.ranking[side] ??= [...this[side]];
+    this.ranking[side] ??= this[side].toSorted((a, b) => (b.intendedPrice - a.intendedPrice) * signOf(side));
     return this.ranking[side];
   }
 

@@ -36,11 +36,12 @@ export class Quoter {
   private sharedFor = { levels: 0, position: 0n };
 
   quote(context: StrategyContext, settings: Settings, grid: Grid, bounds: Bounds): void {
-    const result = this.runStrategy(context, settings, grid, bounds);
-    if ('code' in result) this.withdraw(result);
-    else {
-      this.wanted = result;
-      this.applyShare();
+    try {
+      const result = this.run(context, settings, grid, bounds);
+      if ('code' in result) this.withdraw(result);
+      else this.applyShare(result);
+    } catch (error) {
+      this.withdraw(strategyError(error));
     }
   }
 
@@ -54,7 +55,7 @@ export class Quoter {
   setShare(share: Share | undefined): boolean {
     const changed = share?.bid !== this.share?.bid || share?.ask !== this.share?.ask;
     this.share = share;
-    if (changed && this.wanted !== NONE) this.applyShare();
+    if (changed && this.wanted !== NONE) this.applyShare(this.wanted);
     return changed;
   }
 
@@ -91,8 +92,9 @@ export class Quoter {
     if (before.widen?.halfLifeMs !== after.widen?.halfLifeMs) this.volatility = undefined;
   }
 
-  private applyShare(): void {
-    const { wanted, share } = this;
+  private applyShare(wanted: Targets): void {
+    const { share } = this;
+    this.wanted = wanted;
     this.targets = share
       ? { bid: wanted.bid.slice(0, share.bid), ask: wanted.ask.slice(0, share.ask) }
       : wanted;
@@ -100,44 +102,32 @@ export class Quoter {
     this.hold = starved ? { code: 'no-room', detail: share.why } : undefined;
   }
 
-  private runStrategy(
-    context: StrategyContext,
-    settings: Settings,
-    grid: Grid,
-    bounds: Bounds,
-  ): Targets | Hold {
+  private run(context: StrategyContext, settings: Settings, grid: Grid, bounds: Bounds): Targets | Hold {
     if (!settings.strategy)
       return { code: 'no-strategy', detail: 'it has no strategy: it only gives prices or takes hedges' };
     // Read first, because the strategy could change the object that it is given.
     const { fair, nowMs, levels } = context;
-    try {
-      this.strategy ??= settings.strategy.create();
-      const quotes = this.strategy.quote(context);
-      if (typeof quotes !== 'object' || !quotes) throw new Error(`returned ${quotes}, not { bids, asks }`);
-      if ('waiting' in quotes) return { code: 'strategy-waiting', detail: String(quotes.waiting) };
+    this.strategy ??= settings.strategy.create();
+    const quotes = this.strategy.quote(context);
+    if (typeof quotes !== 'object' || !quotes) throw new Error(`returned ${quotes}, not { bids, asks }`);
+    if ('waiting' in quotes) return { code: 'strategy-waiting', detail: String(quotes.waiting) };
 
-      const widening = this.widening(fair, nowMs, settings);
-      /** `facing` is our own best target on the other side, which this side must stay clear of. */
-      const shape = (side: Side, asked: readonly Level[], facing?: Target): Target[] => {
-        const room = bounds.room(side);
-        const touch = levels(opposite(side), 1)[0]?.[0];
-        const crossesAt = facing ? Math.max(facing.price, touch ?? 0) : touch;
-        const cooling = nowMs < this.coolUntilMs[side];
-        return toTargets(
-          asked,
-          { side, grid, fair, widening, crossesAt, bound: side === 'bid' ? quotes.maxBid : quotes.minAsk },
-          cooling ? { ...room, size: 0n } : room,
-        );
-      };
-      const bid = shape('bid', quotes.bids);
-      const ask = shape('ask', quotes.asks, bid[0]);
-      if (bid.length + ask.length > 0) return { bid, ask };
-      if (settings.hedge && !bounds.canHedge())
-        return { code: 'no-room', detail: `its hedge market ${settings.hedge.market} cannot trade` };
-      return { code: 'no-room', detail: whyNone([...quotes.bids, ...quotes.asks], grid) };
-    } catch (error) {
-      return strategyError(error);
-    }
+    const widening = this.widening(fair, nowMs, settings);
+    /** `facing` is our own best target on the other side, which this side must stay clear of. */
+    const shape = (side: Side, asked: readonly Level[], facing?: Target): Target[] => {
+      const room = bounds.room(side);
+      const touch = levels(opposite(side), 1)[0]?.[0];
+      const crossesAt = facing ? Math.max(facing.price, touch ?? 0) : touch;
+      const bound = side === 'bid' ? quotes.maxBid : quotes.minAsk;
+      const usable = nowMs < this.coolUntilMs[side] ? { ...room, size: 0n } : room;
+      return toTargets(asked, { side, grid, fair, widening, crossesAt, bound }, usable);
+    };
+    const bid = shape('bid', quotes.bids);
+    const ask = shape('ask', quotes.asks, bid[0]);
+    if (bid.length + ask.length > 0) return { bid, ask };
+    if (settings.hedge && !bounds.canHedge())
+      return { code: 'no-room', detail: `its hedge market ${settings.hedge.market} cannot trade` };
+    return { code: 'no-room', detail: whyNone([...quotes.bids, ...quotes.asks], grid) };
   }
 
   private widening(fair: number, nowMs: number, { widen }: Settings): number {

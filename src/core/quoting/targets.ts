@@ -78,10 +78,8 @@ function limitOf({ side, grid, crossesAt, bound }: Placing): Ticks {
   const sign = signOf(side);
   const passive = crossesAt === undefined ? sign * Number.POSITIVE_INFINITY : grid.shortOf(side, crossesAt);
   if (bound === undefined) return passive;
-  if (!Number.isFinite(bound))
-    throw new Error(
-      `returned ${String(bound)} as ${side === 'bid' ? 'maxBid' : 'minAsk'}, not a finite number`,
-    );
+  const name = side === 'bid' ? 'maxBid' : 'minAsk';
+  if (!Number.isFinite(bound)) throw new Error(`returned ${String(bound)} as ${name}, not a finite number`);
   return sign * Math.min(sign * passive, sign * grid.round(side, bound));
 }
 

@@ -12,7 +12,7 @@ import {
 } from '../orders/step.js';
 import type { OrderStore } from '../orders/store.js';
 import { SIDES } from '../units/index.js';
-import type { RejectReason, Side } from '../venue/index.js';
+import type { Rejection, Side } from '../venue/index.js';
 import { Lattice } from './lattice.js';
 import { type PlanRules, SidePlan, type SideState } from './plan.js';
 import { Refusals } from './refusals.js';
@@ -90,9 +90,8 @@ export class Planner {
     this.refusals.onAddEnded(side, level, phase !== 'closed' || order.filled > 0n, nowMs);
   }
 
-  onRefusal(step: Step, reason: RejectReason, detail: string, nowMs: number): void {
-    if (step.action !== 'cancel')
-      this.refusals.onRefusal({ reason, detail, step, orders: this.standing(step.side) }, nowMs);
+  onRefusal(step: Step, rejection: Rejection, nowMs: number): void {
+    if (step.action !== 'cancel') this.refusals.onRefusal(step, rejection, this.standing(step.side), nowMs);
   }
 
   /** A line of the lattice can be past a limit that the target itself is within. */

@@ -1,7 +1,7 @@
-import { type Step, type Target, takes } from '../orders/step.js';
+import { type PricedStep, type Step, type Target, takes } from '../orders/step.js';
 import { retryDelayMs } from '../retry.js';
 import { opposite, SIDES } from '../units/index.js';
-import type { RejectReason, Side } from '../venue/index.js';
+import type { Rejection, Side } from '../venue/index.js';
 
 /** A missed hedge or a crossing add is tried again this soon, three times: the book will have moved on. */
 const QUICK_RETRY_MS = 100;
@@ -30,14 +30,6 @@ interface SideWaits {
   readonly missed: Map<number, Wait>;
 }
 
-export interface Refusal {
-  readonly reason: RejectReason;
-  readonly detail: string;
-  readonly step: Exclude<Step, { action: 'cancel' }>;
-  /** How many quotes the side still has. */
-  readonly orders: number;
-}
-
 /** What one market's refusals hold back: a level, a side's growth or the symbol. Every wait ends by itself. */
 export class Refusals {
   private closed: Wait | undefined;
@@ -46,7 +38,8 @@ export class Refusals {
   /** Nothing is held back from this time on. */
   private overAtMs = 0;
 
-  onRefusal({ reason, detail, step, orders }: Refusal, nowMs: number): void {
+  /** `orders` is how many quotes the side still has. */
+  onRefusal(step: PricedStep, { reason, detail }: Rejection, orders: number, nowMs: number): void {
     const waits = this.sides[step.side];
     if (reason === 'symbol-rate-limit') this.slowed = this.next(this.slowed, 1, detail, nowMs);
     else if (reason === 'market-closed') {
@@ -115,9 +108,8 @@ export class Refusals {
   /** Whether a step toward a usable target has to wait all the same. A cancel never does. */
   delays(step: Step, nowMs: number): boolean {
     if (nowMs >= this.overAtMs || step.action === 'cancel') return false;
-    return (
-      holds(this.slowed, nowMs) || (step.reason === 'undersize' && holds(this.sides[step.side].full, nowMs))
-    );
+    const { full } = this.sides[step.side];
+    return holds(this.slowed, nowMs) || (step.reason === 'undersize' && holds(full, nowMs));
   }
 
   /** What is held back and why, in words. */

@@ -166,20 +166,15 @@ export class Scheduler<Market extends StepSource> {
     const batch = budget.wary ? undefined : dialect.batches?.[step.action];
     const unneeded = batch?.unlessSpare && budget.waitMs(batch.unlessSpare, 'urgent') === 0;
     const mayBatch = batch && !unneeded && !takes(step) && !budget.waitMs(batch.cost, urgencyOf(step, rank));
+    const mayJoin = (other: Step): boolean =>
+      other.action === step.action && !takes(other) && market.planner.vet(other) === other;
     while (mayBatch && issued.length < batch.maxCommands) {
-      const next = this.companion(market, step, nowMs);
+      const next = market.steps(nowMs).find(mayJoin);
       if (!next) break;
       issued.push(this.sender.issue(market, next));
     }
     this.servedAtMs.set(market, nowMs);
     this.sender.send(market, issued, batch && issued.length > 1 ? batch.cost : this.costOf(step));
-  }
-
-  /** Another step that can travel in the same request. */
-  private companion(market: Market, first: Step, nowMs: number): Step | undefined {
-    return market
-      .steps(nowMs)
-      .find((step) => step.action === first.action && !takes(step) && market.planner.vet(step) === step);
   }
 }
 
