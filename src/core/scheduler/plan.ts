@@ -111,7 +111,7 @@ export class SidePlan {
     const { targets } = this.state;
     this.gaps = this.gaps.filter((gap) => {
       const { price } = gap.target;
-      const neighbour = targets[gap.level + 1] ?? targets[gap.level - 1];
+      const neighbour = targets.at(gap.level + 1) ?? targets.at(gap.level - 1);
       const reach = Math.abs((neighbour?.price ?? price) - price) / 2;
       const drifted = this.spare.find((order) => Math.abs(order.price - price) < reach);
       if (!drifted) return true;

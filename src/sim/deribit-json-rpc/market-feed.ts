@@ -43,7 +43,8 @@ export class MarketFeed implements Feed {
     const market = this.parts.base.exchange.markets.get(symbol);
     if (!market) return undefined;
     if (topic === 'quote' && rest.length === 0) return (publish) => this.quotes(market, publish);
-    const periodMs = intervalMs(rest.at(-1), this.internalDelayMs);
+    // A ticker keeps its interval, or a once-a-second channel would send with every change of the book.
+    const periodMs = intervalMs(rest.at(-1), topic === 'ticker' ? undefined : this.internalDelayMs);
     if (periodMs === undefined) return undefined;
     if (topic === 'book' && /^none\.(1|10|20)\.(100ms|agg2)$/.test(rest.join('.'))) {
       return (publish) => this.tops(market, Number(rest[1]), periodMs, publish);
