@@ -163,6 +163,26 @@ describe('a line that is off its target', () => {
   });
 });
 
+it('comes to rest on a market whose tick grows with the price', () => {
+  const quote = ({ fair }) => bidsOnly(3)({ fair: fair - 0.8 });
+  const instrument = { tickSteps: [{ above: '900', tick: '0.5' }] };
+  const desk = new Desk({ a: { quote, requote: { toleranceBps: 5 }, instrument } }).pass(50);
+  desk.move(997.5);
+  desk.pass(200);
+  expect(walk(desk, [997.5, 997.5])).toEqual([]);
+  expect(desk.prices('bid')).toHaveLength(3);
+});
+
+it("puts an order on its target where its neighbours' spacing is past a risk limit", () => {
+  const quote = ({ fair }) => ({ bids: [1, 2.9].map((away) => ({ price: fair - away, size: 1 })), asks: [] });
+  const instrument = { tickSteps: [{ above: '2000', tick: '0.5' }] };
+  const risk = { maxDistanceBps: 30 };
+  const desk = new Desk({ a: { quote, requote: { toleranceBps: 10 }, instrument, risk } }).pass(100);
+  desk.move(1000.3);
+  desk.fill(desk.resting('bid')[1], 1);
+  expect(desk.pass(100).prices('bid')).toEqual([999, 997.4]);
+});
+
 it('comes to rest within tolerance of any targets, and never rests further past the best one', () => {
   // In the last, sizes grow by level, and two orders come to share a line.
   for (const seed of [0, 1, 2, 3, 4, 5, 133]) wander(seed);

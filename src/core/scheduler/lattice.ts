@@ -74,6 +74,8 @@ export class Lattice {
     const [best, tick] = [targets[0], grid.price(1)];
     const tolerance = ({ price }: Target): number => price * (toleranceBps / 10_000 + 1e-12);
     if (!best || tolerance(best) < tick) return undefined;
+    // A coarser tick would round orders off their lines, and they would be moved again without end.
+    if (grid.instrument.tickSteps?.length) return undefined;
     const run = evenRun(targets, MAX_STEP_TOLERANCES * tolerance(best) + tick, tick);
     if (!run) return undefined;
 

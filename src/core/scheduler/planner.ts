@@ -94,9 +94,9 @@ export class Planner {
     if (step.action !== 'cancel') this.refusals.onRefusal(step, rejection, this.standing(step.side), nowMs);
   }
 
-  /** A line of the lattice can be past a limit that the target itself is within. */
+  /** A line of the lattice, or a price in step with others, can be past a limit that the target is within. */
   private onOwnTarget(step: Step): Step | undefined {
-    if (step.action === 'cancel' || !step.latticeUrgency) return undefined;
+    if (step.action === 'cancel') return undefined;
     const own = this.targets[step.side].find(({ level }) => level === step.target.level);
     return own && { ...step, target: { ...step.target, ticks: own.ticks, price: own.price } };
   }
