@@ -163,6 +163,23 @@ describe('a line that is off its target', () => {
   });
 });
 
+it('comes to rest where orders of different sizes share a line', () => {
+  const rung = (fair, level) => ({ price: fair - (0.3 + 0.37 * (level + 1)), size: level + 1 });
+  const quote = ({ fair }) => ({
+    bids: Array.from({ length: 8 }, (_, level) => rung(fair, level)),
+    asks: [],
+  });
+  const desk = new Desk({ a: { quote, requote: { toleranceBps: 11.1 } } }).pass(100);
+  const mids = [999.44, 1001.3, 1001.36, 1001.45, 1001.27, 1002.28, 1002.24, 1005.25, 1004.35, 1005.04];
+  for (const [index, mid] of [...mids, 1005.17, 1005.86].entries()) {
+    desk.move(mid);
+    desk.pass([0, 5, 9].includes(index) ? 30 : 10);
+  }
+  desk.pass(300);
+  expect(walk(desk, [1005.86, 1005.86])).toEqual([]);
+  expect(desk.restingSize('bid')).toBe(36);
+});
+
 it('comes to rest on a market whose tick grows with the price', () => {
   const quote = ({ fair }) => bidsOnly(3)({ fair: fair - 0.8 });
   const instrument = { tickSteps: [{ above: '900', tick: '0.5' }] };

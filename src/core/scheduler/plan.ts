@@ -91,10 +91,17 @@ export class SidePlan {
     }
     if (targets.length > 1) swapBySize(held, targets, this);
     targets.forEach((target, level) => {
-      const order = held[level];
+      const order = held[level] ?? this.reclaim(level);
       if (order) this.resize(order, { target, level });
       else this.gaps.push({ target, level });
     });
+  }
+
+  /** Swapping by size can vacate a line that two orders share. The spare one stays, or it would move for ever. */
+  private reclaim(level: number): Order | undefined {
+    const index = this.spare.findIndex((order) => this.state.lines?.levelAt(order.intendedPrice) === level);
+    if (index >= 0) this.held[level] = this.spare.splice(index, 1)[0];
+    return this.held[level];
   }
 
   /** Whether the next order is nearer to this level's target, and has no other target to go to. */
