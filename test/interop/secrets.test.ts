@@ -112,7 +112,7 @@ it.for(SIM_KINDS)('shows no secret when %s refuses the credentials', async (kind
   document.markets = document.markets.filter(({ id }) => id === kind);
   // The bot may stop by itself as soon as it is refused.
   const { bot, url } = await run({ env });
-  await bot.waitFor(/"level":"(warn|error)"/);
+  await bot.waitFor(/"level":"(warn|error)".*(credential|signature|not-authorised|agent)/i);
   const http = await served(url).catch(() => 'the bot has stopped');
   const logs = await bot.kill('SIGTERM');
   const preflight = await cli('preflight');
